@@ -10,9 +10,9 @@ import numpy as np
 
 import windgen
 from measure import print_table
-from windgen.config.records.files import read_records
-from windgen.plan import Plan
-from windgen.simulation import run_to_arrays
+from windgen.run.plan import Plan
+from windgen.run.realization import run_to_arrays
+from windgen.tables.records import read_records
 
 REALIZATIONS = 100
 DECAYS = {"u": 10, "v": 6.5, "w": 3}

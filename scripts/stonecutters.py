@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 import windgen
 from measure import print_table
-from windgen.analysis.estimators import smooth_spectrum
+from windgen.verification.estimators import smooth_spectrum
 
 
 def closed_form(config, name: str, admittance: str, f: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from scipy import stats
 
 import windgen
 from measure import CONFIGS, print_table
-from windgen.plan import Plan
+from windgen.run.plan import Plan
 
 TIMES = (1e3, 1e10, 5e18)
 SPREAD = {"t1": 1e7, "t2": 1e11, "t3": 1e10}

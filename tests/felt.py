@@ -4,7 +4,7 @@ import numpy as np
 
 import oracle
 import windgen
-from windgen.plan import Plan
+from windgen.run.plan import Plan
 from windgen.synthesis.resources import workers
 
 

@@ -7,8 +7,8 @@ from scipy import stats
 import oracle
 import windgen
 from cases import INCOHERENT, KAIMAL, LAYOUTS, SCHEMES, case, cloud, line, run
-from windgen.plan import Plan
-from windgen.simulation import run_to_arrays
+from windgen.run.plan import Plan
+from windgen.run.realization import run_to_arrays
 
 SEA = {"spectrum": {"model": "jonswap", "significant_height": 3, "peak_period": 9}, "depth": 30}
 

@@ -8,8 +8,8 @@ from scipy.linalg import solve_discrete_lyapunov
 import oracle
 import windgen
 from cases import CONFIGS, INCOHERENT, KAIMAL, LAYOUTS, SHEARED, case, cloud, line, run
-from windgen.plan import Plan
-from windgen.synthesis.ar.model import ArModel
+from windgen.run.plan import Plan
+from windgen.synthesis.generators.ar.model import ArModel
 
 COUPLED = case(
     cloud(2), {"u": SHEARED, "w": SHEARED, "uw": KAIMAL}, {"flow_angle": 20}, method="ar", order=5

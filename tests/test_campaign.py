@@ -13,11 +13,11 @@ import yaml
 
 import windgen
 from cases import LAYOUTS, case, channels, cloud, line
-from windgen.batch.campaign import Campaign, Selection
-from windgen.batch.tasks import Tasks
 from windgen.config.loading import as_document
 from windgen.config.sweep import Sweep
-from windgen.formats.atomic import atomic_path
+from windgen.run.campaign.files import Campaign, Selection
+from windgen.run.campaign.tasks import Tasks
+from windgen.storage.atomic import atomic_path
 
 MPIEXEC = shutil.which("mpiexec", path=f"{Path(sys.executable).parent}{os.pathsep}{os.defpath}")
 needs_mpi = pytest.mark.skipif(MPIEXEC is None, reason="needs mpiexec, as from the mpich wheel")
@@ -261,7 +261,7 @@ def few_tasks(monkeypatch):
         return item(tasks, index)
 
     monkeypatch.setattr(Tasks, "__getitem__", counted)
-    monkeypatch.setattr("windgen.batch.campaign.check_space", lambda path, size: None)
+    monkeypatch.setattr("windgen.run.campaign.files.check_space", lambda path, size: None)
 
 
 @pytest.mark.usefixtures("few_tasks")

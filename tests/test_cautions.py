@@ -5,7 +5,7 @@ import pytest
 
 import windgen
 from cases import DAVENPORT, INCOHERENT, KAIMAL, case, line, run
-from windgen.plan import Plan
+from windgen.run.plan import Plan
 
 
 def warnings_of(command, config):

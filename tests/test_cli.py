@@ -102,7 +102,7 @@ def test_start_up_stays_light(tmp_path):
 def test_a_signal_inside_a_destructor_still_stops_the_run():
     program = """
 import signal, time
-from windgen.signals import exit_on_signals
+from windgen._util.signals import exit_on_signals
 class Unlucky:
     def __del__(self):
         signal.raise_signal(signal.SIGTERM)

@@ -13,7 +13,7 @@ import yaml
 
 import windgen
 from cases import CONFIGS, ROOT, case, line
-from windgen import machine
+from windgen._util import machine
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 WINDGEN = [sys.executable, "-m", "windgen"]

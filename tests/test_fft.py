@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import oracle
 import windgen
 from cases import INCOHERENT, KAIMAL, LAYOUTS, SCHEMES, SHEARED, case, cloud, line, run
-from windgen.synthesis.fft import FftGenerator
+from windgen.synthesis.generators.fft import FftGenerator
 from windgen.synthesis.phases import RandomStream
 from windgen.synthesis.resources import Resources
 from windgen.synthesis.summation import WindowSum, cheapest_summation

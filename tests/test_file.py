@@ -9,7 +9,7 @@ import yaml
 
 import windgen
 from cases import LAYOUTS, case, channels, line, run
-from windgen.formats.atomic import atomic_path
+from windgen.storage.atomic import atomic_path
 
 
 @pytest.fixture

@@ -5,9 +5,9 @@ from scipy.spatial.transform import Rotation
 import oracle
 import windgen
 from cases import CONFIGS
-from windgen.cautions import before_run
 from windgen.config import parse_config
-from windgen.plan import Plan
+from windgen.run.plan import Plan
+from windgen.run.warnings import before_run
 
 
 def turbine(standard, **sections):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import windgen
 from turbsim_inputs import VARIANTS, write_input
-from windgen.plan import Plan
+from windgen.run.plan import Plan
 
 # From TurbSim's output for each variant: its steps, the mean speed in the lowest and the highest
 # row, and the sigmas in the lowest row when coherence is off.

@@ -5,8 +5,8 @@ import yaml
 import oracle
 import windgen
 from cases import INCOHERENT, KAIMAL, LAYOUTS, case, channels, cloud, line
-from windgen.plan import Plan
-from windgen.simulation import run_to_arrays
+from windgen.run.plan import Plan
+from windgen.run.realization import run_to_arrays
 
 TIME = np.arange(1200) * 0.5
 

@@ -12,7 +12,7 @@ from windgen.config.site import Site
 from windgen.models import Coherence, Profile, Spectrum, register
 from windgen.models.phase import Phase
 from windgen.models.standards import Standard
-from windgen.target.layout import Layout
+from windgen.wind.layout import Layout
 
 # A newly registered model with required parameters fails the contract until it is listed here.
 PARAMETERS = {

@@ -13,7 +13,7 @@ import oracle
 import windgen
 from cases import case, cloud, line, run
 from felt import wall
-from windgen.plan import Plan
+from windgen.run.plan import Plan
 
 LIMITS = {"point": 0.02, "sum": 0.03, "difference": 0.2, "uw": 0.03}
 PHRASES = {
@@ -152,7 +152,7 @@ def test_sparse_gives_every_point_its_spectrum_whatever_the_target(site, neighbo
 
 @pytest.mark.parametrize(("neighbours", "method"), [(30, "sparse"), (2, "sfft")])
 def test_auto_takes_sparse_only_where_it_comes_close(monkeypatch, command, neighbours, method):
-    monkeypatch.setattr("windgen.plan.wind.AUTOMATIC_ABOVE", 500)
+    monkeypatch.setattr("windgen.run.wind_plan.AUTOMATIC_ABOVE", 500)
     points, settings = wall(40, 30, 100, 1, 60), {"dt": 1, "N": 300, "neighbours": neighbours}
     result = command("check", case(points, *LONG_WALL[1:], method="auto", **settings))
     said = " ".join(result.output.split())

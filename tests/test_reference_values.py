@@ -15,9 +15,9 @@ from windgen.models import Coherence, Profile, Spectrum
 from windgen.models.phase import Phase
 from windgen.models.standards import Standard
 from windgen.models.storm import SpeedHistory
-from windgen.structures.admittance import Admittance
-from windgen.target.layout import Layout
+from windgen.structures.loads.admittance import Admittance
 from windgen.waves.spectra import SeaSpectrum
+from windgen.wind.layout import Layout
 
 # The site's speed, the local speed and U10 all differ, so a model that mixes them up fails.
 SITE = {"speed": 30, "height": 50, "roughness": 0.1, "profile": {"model": "power", "exponent": 0.2}}

@@ -8,8 +8,8 @@ import pytest
 import oracle
 import windgen
 from cases import CONFIGS, KAIMAL, SCHEMES, SHEARED, case, channels, cloud, line, run
-from windgen.plan import Plan
-from windgen.simulation import run_to_arrays
+from windgen.run.plan import Plan
+from windgen.run.realization import run_to_arrays
 
 AXIS = {"start": 20, "end": 110, "count": 9}
 HARD = {

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import oracle
 import windgen
 from cases import KAIMAL, LAYOUTS, SHEARED, case, cloud, line, run
-from windgen.plan import Plan
-from windgen.simulation import run_to_arrays
+from windgen.run.plan import Plan
+from windgen.run.realization import run_to_arrays
 from windgen.synthesis.factors.neighbours import build_graph
 from windgen.synthesis.resources import workers
 

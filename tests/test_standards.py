@@ -8,11 +8,11 @@ import pytest
 
 import windgen
 from cases import channels, run
-from windgen.cautions import before_run, notes
 from windgen.config import parse_config
 from windgen.config.document import Document
 from windgen.config.sweep import Sweep
-from windgen.plan import Plan
+from windgen.run.plan import Plan
+from windgen.run.warnings import before_run, notes
 
 GB = {"model": "gb50009", "terrain": "D", "basic_speed": 30}
 JTG = GB | {"model": "jtg3360"}

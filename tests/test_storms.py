@@ -7,8 +7,8 @@ from openfast_io.turbsim_file import TurbSimFile
 import oracle
 import windgen
 from cases import CONFIGS, KAIMAL, LAYOUTS, case, channels, line, run
-from windgen.plan import Plan
-from windgen.simulation import run_to_arrays
+from windgen.run.plan import Plan
+from windgen.run.realization import run_to_arrays
 from windgen.synthesis.phases import RandomStream
 
 RAMP = {"model": "ramp", "start_speed": 10, "end_speed": 40}

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import windgen
 from cases import CONFIGS, case
 from windgen.config.loading import checked, parse_document
-from windgen.config.tables import read_table
+from windgen.tables import read_table
 
 XYZ = [[0.0, -1.5, 10.25], [2.0, 1200.0, 30.0]]
 CLEAN = "name,x,y,z\nA,0,-1.5,10.25\nB,2,1200,30\n"

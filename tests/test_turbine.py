@@ -9,9 +9,9 @@ import yaml
 import opensees_turbine
 import windgen
 from cases import CONFIGS
-from windgen.config.turbine import fit_turbine
-from windgen.structures.gust_statistics import from_models
-from windgen.structures.turbine_spacing import SpacingError
+from windgen.structures.turbine.gust_statistics import from_models
+from windgen.structures.turbine.placement import fit_turbine
+from windgen.structures.turbine.spacing import SpacingError
 
 OMEGA = 2.856
 
@@ -19,7 +19,10 @@ OMEGA = 2.856
 @pytest.fixture
 def respond(command, monkeypatch):
     """Returns the field's u, and every dataset of the response."""
-    for module in ("batch.runner.of_turbine", "derived.turbine.of_spacing"):  # To save time.
+    for module in (
+        "run.campaign.runner.of_turbine",
+        "structures.turbine.file.of_spacing",
+    ):  # To save time.
         monkeypatch.setattr(f"windgen.{module}", lambda *arguments: [])
 
     def run(settings, change=None):

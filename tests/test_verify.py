@@ -9,8 +9,8 @@ from scipy import stats
 
 import windgen
 from cases import INCOHERENT, KAIMAL, LAYOUTS, SHEARED, case, line
-from windgen.analysis.estimators import Periodogram, correlation
-from windgen.analysis.quadratic import upper_tail_score
+from windgen.verification.estimators import Periodogram, correlation
+from windgen.verification.quadratic import upper_tail_score
 
 TOWER = line(5, (0, 0, 20), (0, 0, 70))
 SETTINGS = {

@@ -12,11 +12,11 @@ from scipy import special, stats
 
 import windgen
 from cases import DAVENPORT, INCOHERENT, KAIMAL, LAYOUTS, case, line
-from windgen.analysis.bands import excess_score, shortfall_score
-from windgen.analysis.estimators import Periodogram
-from windgen.analysis.sampling import distant_pairs, neighbours
-from windgen.analysis.window import Window
-from windgen.evidence import open_subjects
+from windgen.verification.bands import excess_score, shortfall_score
+from windgen.verification.estimators import Periodogram
+from windgen.verification.opening import open_subjects
+from windgen.verification.sampling import distant_pairs, neighbours
+from windgen.verification.window import Window
 
 COUNT, STEPS, POINT = 60, 800, 37
 DECK = case(line(COUNT, end=(0, 118, 50)), {"u": KAIMAL, "v": INCOHERENT}, N=400, dtype="float32")

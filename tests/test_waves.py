@@ -10,9 +10,9 @@ from scipy import stats
 import windgen
 from cases import CONFIGS, PAPER, case, sea
 from oracle import G, exact_wave_number
-from windgen.plan import Plan
+from windgen.run.plan import Plan
 from windgen.waves.dispersion import wave_number
-from windgen.waves.identification import Phases, fit_distribution
+from windgen.waves.phase_search import Phases, fit_distribution
 from windgen.waves.spectra import SeaSpectrum
 
 SPREAD = {"model": "evolutionary", "t1": 1e7, "t2": 1e11, "t3": 1e10}

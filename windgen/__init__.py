@@ -9,7 +9,7 @@ from windgen.version import __version__
 if TYPE_CHECKING:
     from windgen.api import simulate, simulate_to_file, verify
     from windgen.config import load_config
-    from windgen.formats.field import Field, open_field
+    from windgen.storage.field import Field, open_field
 
 __all__ = [
     "Field",
@@ -26,9 +26,9 @@ __all__ = [
 
 # Imported on first use, so that `windgen --help` does not wait for NumPy.
 _MODULES = {
-    "Field": "formats.field",
+    "Field": "storage.field",
     "load_config": "config",
-    "open_field": "formats.field",
+    "open_field": "storage.field",
     "simulate": "api",
     "simulate_to_file": "api",
     "verify": "api",

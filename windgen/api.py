@@ -5,21 +5,20 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from windgen.analysis.verdict import Verdict, judge
-from windgen.batch.campaign import Campaign, Selection
-from windgen.batch.runner import Runner
-from windgen.cautions import of_run
+from windgen._util.machine import allowed_memory
+from windgen._util.sizes import format_size
 from windgen.config import ConfigSource, load_config
 from windgen.config.loading import as_document
 from windgen.config.sweep import Sweep
 from windgen.errors import InputError, WindgenError, WindgenWarning
-from windgen.evidence import FieldSource, open_subjects
-from windgen.formats.field import Field
-from windgen.machine import allowed_memory
-from windgen.plan import Plan
-from windgen.plan.case import sample_bytes
-from windgen.simulation import run_to_arrays
-from windgen.sizes import format_size
+from windgen.run.campaign.files import Campaign, Selection
+from windgen.run.campaign.runner import Runner
+from windgen.run.plan import Plan, sample_bytes
+from windgen.run.realization import run_to_arrays
+from windgen.run.warnings import of_run
+from windgen.storage.field import Field
+from windgen.verification.opening import FieldSource, open_subjects
+from windgen.verification.verdict import Verdict, judge
 
 
 def simulate(

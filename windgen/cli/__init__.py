@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from windgen._util.signals import exit_on_signals
 from windgen.cli.check import check
 from windgen.cli.derive import loads, turbine
 from windgen.cli.export import export
@@ -19,7 +20,6 @@ from windgen.cli.schema import schema
 from windgen.cli.simulate import simulate
 from windgen.cli.verify import verify
 from windgen.errors import WindgenError
-from windgen.signals import exit_on_signals
 from windgen.version import __version__
 
 _SIGPIPE = 13

@@ -23,10 +23,10 @@ def check(
 
     Of a sweep it checks every case, and shows the one that needs most memory.
     """
-    from windgen.batch.runner import summary_of
-    from windgen.plan import Plan
-    from windgen.sizes import format_size
-    from windgen.summary import summary_text
+    from windgen._util.sizes import format_size
+    from windgen.run.campaign.runner import summary_of
+    from windgen.run.plan import Plan
+    from windgen.run.summary import summary_text
 
     campaign = options.read_campaign(source, assignments, output)
     summaries = []

@@ -30,9 +30,9 @@ def _command(name: str, purpose: str) -> click.Command:
         threads: int | None,
         quiet: bool,
     ) -> None:
-        from windgen.derived.job import Job
-        from windgen.formats.field import open_field
-        from windgen.machine import allowed_cores
+        from windgen._util.machine import allowed_cores
+        from windgen.storage.field import open_field
+        from windgen.structures.job import Job
 
         output = output or Path(f"{file.stem}-{name}.h5")
         overrides = options.read_overrides(assignments)
@@ -40,7 +40,7 @@ def _command(name: str, purpose: str) -> click.Command:
         sources = [file, Path(source)] if source else [file]
         with open_field(file) as field:
             job = Job(field, sources, other, overrides, output, force, threads or allowed_cores())
-            outcome = import_module(f"windgen.derived.{name}").write(job)
+            outcome = import_module(f"windgen.structures.{name}.file").write(job)
         click.echo(output)
         if not quiet:
             click.echo(outcome.summary, err=True)

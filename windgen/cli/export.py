@@ -64,8 +64,8 @@ def export(
     quiet: bool,
 ) -> None:
     """Write wind, waves, loads or a response in another tool's format."""
-    from windgen.exchange.export import Export
-    from windgen.exchange.selection import Selection
+    from windgen.interop.exporter import Export
+    from windgen.interop.selection import Selection
 
     options.require_finite(start=start, end=end, **{"hub-height": hub_height})
     kind = kind or next(

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import click
 
+from windgen._util.progress import progress
 from windgen.cli import options
-from windgen.cli.progress import progress
 
 
 @click.command()
@@ -45,7 +45,7 @@ def identify(
     Each of RECORDS is a table with the columns time and eta, or a windgen file. Three or more
     matches also give the distribution of T0. Exits with 1 if no record has a match.
     """
-    from windgen.derived.identification import Search, read_phases, search_text
+    from windgen.waves.identify import Search, read_phases, search_text
 
     options.require_finite(depth=depth, tolerance=tolerance, cycles=cycles)
     phases = [read_phases(path, depth, gauge) for path in records]

@@ -17,7 +17,7 @@ def turbsim(file: Path) -> None:
 
     Whatever cannot be carried over is named, in the config and on standard error.
     """
-    from windgen.exchange.turbsim import Translation
+    from windgen.interop.turbsim.translation import Translation
 
     translation = Translation(file)
     click.echo(translation.text().encode(), nl=False)

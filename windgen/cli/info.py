@@ -10,11 +10,12 @@ from windgen.cli import options
 @options.json_option
 def info(file: Path, as_json: bool) -> None:
     """Show what a file holds: one of windgen's, or a TurbSim .bts."""
-    from windgen.formats import bts, description
-    from windgen.formats.field import open_field
-    from windgen.formats.hdf5 import content_of
-    from windgen.formats.results import open_results
-    from windgen.text import aligned
+    from windgen._util.text import aligned
+    from windgen.interop.turbsim import bts
+    from windgen.storage import description
+    from windgen.storage.field import open_field
+    from windgen.storage.hdf5 import content_of
+    from windgen.storage.results import open_results
 
     if bts.is_bts(file):
         facts = bts.bts_facts(file)

@@ -12,8 +12,8 @@ import click
 from windgen.errors import InputError
 
 if TYPE_CHECKING:
-    from windgen.batch.campaign import Campaign
     from windgen.config.document import Document
+    from windgen.run.campaign.files import Campaign
 
 config_argument = click.argument("source", metavar="CONFIG")
 set_option = click.option(
@@ -42,8 +42,8 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON i
 
 
 def read_campaign(source: str, assignments: tuple[str, ...], pattern: str | None) -> "Campaign":
-    from windgen.batch.campaign import Campaign
     from windgen.config.sweep import Sweep
+    from windgen.run.campaign.files import Campaign
 
     overrides = read_overrides(assignments)
     sweep = Sweep(read_source(source), overrides)

@@ -8,7 +8,7 @@ from windgen.cli import options
 from windgen.errors import InputError
 
 if TYPE_CHECKING:
-    from windgen.analysis.page import Page
+    from windgen.report.page import Page
 
 
 @click.command()
@@ -36,7 +36,7 @@ def report(
     """Write one HTML page that shows a field against its target, or loads or a response."""
     if importlib.util.find_spec("matplotlib") is None:
         raise InputError('report needs the extra "plot"; install it with: pip install matplotlib')
-    from windgen.formats.atomic import atomic_path, check_destination
+    from windgen.storage.atomic import atomic_path, check_destination
 
     output = output or Path(f"{file.stem}.html")
     check_destination(output, force, sources=[file])
@@ -59,12 +59,12 @@ def report(
 
 
 def _page(file: Path, words: list[str]) -> tuple["Page", list[str]]:
-    from windgen.analysis.report import build_report, chosen_points
-    from windgen.analysis.results_report import build_results_report
-    from windgen.analysis.verdict import judge
-    from windgen.evidence import open_subjects
-    from windgen.formats.hdf5 import content_of
-    from windgen.formats.results import open_results
+    from windgen.report.field_report import build_report, chosen_points
+    from windgen.report.results_report import build_results_report
+    from windgen.storage.hdf5 import content_of
+    from windgen.storage.results import open_results
+    from windgen.verification.opening import open_subjects
+    from windgen.verification.verdict import judge
 
     if content_of(file) != "field":
         with open_results(file) as results:

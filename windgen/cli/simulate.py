@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from windgen._util.progress import progress
 from windgen.cli import options
-from windgen.cli.outcomes import Outcomes, overall
-from windgen.cli.progress import progress
 from windgen.errors import InputError
+from windgen.run.campaign.tally import Outcomes, overall
 
 if TYPE_CHECKING:
-    from windgen.batch.campaign import Campaign
-    from windgen.batch.tasks import Tasks
+    from windgen.run.campaign.files import Campaign
+    from windgen.run.campaign.tasks import Tasks
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def simulate(**given: Any) -> None:
 
 
 def _prepared(request: _Request) -> tuple["Campaign", "Tasks", int]:
-    from windgen.batch.campaign import Selection
+    from windgen.run.campaign.files import Selection
 
     shard = None
     if request.shard is not None:
@@ -85,9 +85,9 @@ def _prepared(request: _Request) -> tuple["Campaign", "Tasks", int]:
 
 
 def _locally(request: _Request) -> int:
-    from windgen.batch.runner import Runner
-    from windgen.machine import allowed_cores
-    from windgen.plan.case import memory_budget
+    from windgen._util.machine import allowed_cores
+    from windgen.run.campaign.runner import Runner
+    from windgen.run.plan import memory_budget
 
     threads = request.threads or allowed_cores()
     memory = memory_budget(request.memory)
@@ -102,7 +102,7 @@ def _locally(request: _Request) -> int:
             for report in runner.run(tasks, advance, outcomes.warn):
                 outcomes.add(report)
         else:
-            from windgen.batch.jobs import run_in_processes
+            from windgen.run.campaign.jobs import run_in_processes
 
             with closing(run_in_processes(runner, tasks, jobs)) as reports:
                 for report in reports:
@@ -113,9 +113,9 @@ def _locally(request: _Request) -> int:
 
 
 def _on_ranks(request: _Request) -> int:
-    from windgen.batch.mpi import Ranks
-    from windgen.batch.runner import Runner
-    from windgen.plan.case import memory_budget
+    from windgen.run.campaign.mpi import Ranks
+    from windgen.run.campaign.runner import Runner
+    from windgen.run.plan import memory_budget
     from windgen.synthesis.grid import as_slice
 
     ranks = Ranks()

@@ -14,8 +14,8 @@ def verify(files: tuple[Path, ...], as_json: bool) -> None:
     Several FILES of one config are tested together, as an ensemble. Exits with 1 on a mismatch,
     or if the field is too approximate to confirm.
     """
-    from windgen.analysis.verdict import verdict_text
     from windgen.api import verify
+    from windgen.verification.verdict import verdict_text
 
     verdict = verify(*files)
     if as_json:

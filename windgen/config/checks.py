@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from windgen.config.loads import MeanWind, fit_loads
-from windgen.config.points import MAX_POINTS, PointGroup, Points
-from windgen.config.records.checks import record_problems
+from windgen.config.measurement_checks import record_problems
 from windgen.config.schema import Config
 from windgen.config.settings import MAX_BANDS, Simulation
 from windgen.config.standard import try_coherence
 from windgen.config.storm import storm_problems
-from windgen.config.turbine import fit_turbine
 from windgen.models.flow import Flow
 from windgen.models.parameters import Key, Problem, Problems
 from windgen.models.turbulence import Component, Coupling, Turbulence
-from windgen.target.layout import Layout
-from windgen.target.spectra import PlacedSpectrum
+from windgen.structures.loads.section import MeanWind, fit_loads
+from windgen.structures.turbine.placement import fit_turbine
 from windgen.waves.sea import Waves
+from windgen.wind.layout import Layout
+from windgen.wind.points import MAX_POINTS, PointGroup, Points
+from windgen.wind.spectra import PlacedSpectrum
 
 WIND_SECTIONS = ("site", "points", "turbulence", "standard", "measurements", "nonstationary")
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
-from windgen.config.records.section import MEASURED
+from windgen.config.measurements import MEASURED
 from windgen.config.schema import Config
 from windgen.config.standard import FAMILIES
 from windgen.models.registry import Model

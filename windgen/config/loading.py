@@ -10,17 +10,17 @@ from pydantic import TypeAdapter, ValidationError
 
 from windgen.config.checks import cross_check, missing_wind
 from windgen.config.document import Document, texts_in
-from windgen.config.records.checks import with_measured_points
-from windgen.config.records.section import with_measurements
+from windgen.config.measurement_checks import with_measured_points
+from windgen.config.measurements import with_measurements
+from windgen.config.punctuation import read_typed_yaml
 from windgen.config.schema import Config
 from windgen.config.standard import Filling, with_standard
 from windgen.config.storm import with_mean_speed
-from windgen.config.tables import read_table
-from windgen.config.text import decode, doubt_about, read_bytes, within_limit
-from windgen.config.typing_habits import read_typed_yaml
 from windgen.config.yaml_reader import read_yaml
 from windgen.errors import InputError
 from windgen.models.parameters import Problem, Problems
+from windgen.tables import read_table
+from windgen.tables.encoding import decode, doubt_about, read_bytes, within_limit
 
 MAX_CONFIG_BYTES = 100 * 10**6
 

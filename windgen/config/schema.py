@@ -8,11 +8,9 @@ from typing import Any
 
 from pydantic import Field, PrivateAttr
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.config.document import write_yaml
-from windgen.config.loads import Loads
-from windgen.config.points import PointGroup, Points
-from windgen.config.records.section import Measurement
+from windgen.config.measurements import Measurement
 from windgen.config.settings import Output, Simulation
 from windgen.config.site import Site
 from windgen.config.standard import FAMILIES, Filling
@@ -23,12 +21,14 @@ from windgen.models.standards import Standard
 from windgen.models.storm import Nonstationary
 from windgen.models.turbulence import Turbulence
 from windgen.models.values import Text
-from windgen.structures.turbine import Turbine
+from windgen.structures.loads.section import Loads
+from windgen.structures.turbine.section import Turbine
 from windgen.synthesis.grid import Grid
-from windgen.target import WindTarget
-from windgen.target.layout import Layout
 from windgen.waves.phases import RandomPhases
 from windgen.waves.sea import Waves
+from windgen.wind.layout import Layout
+from windgen.wind.points import PointGroup, Points
+from windgen.wind.target import WindTarget
 
 
 class Config(Parameters):

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from windgen.config.points import MAX_POINTS, PointGroup, Points
 from windgen.config.site import Site
 from windgen.models import Coherence, Profile, Spectrum
 from windgen.models.parameters import Parameters, Problems
@@ -16,8 +15,9 @@ from windgen.models.standards import Standard
 from windgen.models.standards.base import Defaults, Extent
 from windgen.models.turbulence import COMPONENTS, Component
 from windgen.models.values import read_number
-from windgen.target.layout import Layout
-from windgen.target.streamlines import share_streamlines
+from windgen.wind.layout import Layout
+from windgen.wind.points import MAX_POINTS, PointGroup, Points
+from windgen.wind.streamlines import share_streamlines
 
 FAMILIES: dict[str, type[Model]] = {
     "profile": Profile,

@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 
 from windgen.config.document import Document, texts_in
 from windgen.config.loading import prepare
-from windgen.config.points import PointGroup
 from windgen.config.schema import Config
 from windgen.config.yaml_reader import read_yaml
 from windgen.errors import InputError
 from windgen.models.parameters import Parameters, Problem, Problems, suggestion
 from windgen.models.values import read_number
+from windgen.wind.points import PointGroup
 
 Section = TypeVar("Section", bound=Parameters)
 Fitted = TypeVar("Fitted")

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.models.flow import Pairs
 from windgen.models.parameters import Problem, Problems
 from windgen.models.registry import Model, register

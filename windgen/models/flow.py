@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.models.registry import Model, Unsuitable
 
 KARMAN = 0.4

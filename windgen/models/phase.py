@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.models.flow import Pairs
 from windgen.models.registry import Model, register
 from windgen.models.values import Number

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.models.flow import Flow, Profile
 from windgen.models.heights import HeldHeights
 from windgen.models.registry import Unsuitable, register

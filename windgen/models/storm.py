@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.models.parameters import Parameters, Problem
 from windgen.models.registry import Model, register
 from windgen.models.tabulated import Tabulated

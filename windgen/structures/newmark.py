@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 
 
 @dataclass(frozen=True)

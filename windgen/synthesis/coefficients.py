@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.chebyshev import is_nearly_cubic
 from windgen.synthesis.factors.base import Factor
 from windgen.synthesis.grid import Grid

@@ -6,7 +6,7 @@ often needs only a few. SciPy can choose among them, but holds the interpreter l
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 
 # Inverse iteration pays from this size on, and up to this many vectors.
 _FEWEST_ROWS = 200

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 
 
 class Harmonics:

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from windgen.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices
 
 Scheme = Literal["single", "ding", "deodatis"]
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from windgen.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices
 from windgen.synthesis.accuracy import Errors
 from windgen.synthesis.coefficients import Coefficients
 from windgen.synthesis.factors.audit import FactorAudit

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from windgen.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices
 from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.grid import as_slice, pieces

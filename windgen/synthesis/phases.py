@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windgen.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices
 from windgen.synthesis.grid import Grid
 
 # A page of the stream holds this many draws of channel 0, then of channel 1, and so on. So any

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from windgen.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.phases import RandomStream, turns_to_phasors
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.grid import Grid
 
 _PANELS_PER_DECADE = 3

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.eigen import Eigensystem
 
 # The floor, as a share of the size of the most negative eigenvalue, where that does no harm.

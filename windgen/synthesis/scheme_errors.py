@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.accuracy import Covariance, Errors, octaves, worst
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.audit import small_group, stencil_of

@@ -9,7 +9,7 @@ from typing import IO, Protocol
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.grid import as_slice
 
 Shape = tuple[int, int, int]

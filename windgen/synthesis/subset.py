@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from windgen.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices
 from windgen.synthesis.process import Chain, Channels, Coherence, Group, OfFrequency
 
 

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from windgen.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices
 from windgen.synthesis.chebyshev import lagrange_weights, lobatto_nodes
 from windgen.synthesis.grid import Grid, as_slice, pieces
 from windgen.synthesis.phases import complex_type, turns_to_phasors

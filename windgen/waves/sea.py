@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.models.parameters import Parameters
 from windgen.models.values import Coordinate, Number
 from windgen.synthesis.grid import Grid, as_slice, pieces

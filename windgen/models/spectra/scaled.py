@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.models.flow import Station
 from windgen.models.parameters import Parameters
 from windgen.models.registry import Unsuitable, register

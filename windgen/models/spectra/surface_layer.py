@@ -1,6 +1,6 @@
 """Spectra that scale with the friction velocity u* and with r = f z / U."""
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.models.flow import Station
 from windgen.models.registry import register
 from windgen.models.spectra.base import Spectrum, power_integral

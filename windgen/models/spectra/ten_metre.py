@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.models.flow import Station
 from windgen.models.heights import HeldHeights
 from windgen.models.registry import register

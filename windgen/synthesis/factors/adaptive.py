@@ -17,7 +17,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.chebyshev import lobatto_nodes
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.banded import SINGLE, quick_factor

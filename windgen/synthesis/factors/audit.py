@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from windgen.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices
 from windgen.synthesis.accuracy import Band, Covariance, Errors, Stencil, octaves
 from windgen.synthesis.factors.base import Factor
 from windgen.synthesis.grid import Grid, share

@@ -6,7 +6,7 @@ frequencies. Importing SciPy for its routines would take longer than they save.
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.matrices import CoherenceMatrices, factor_type
 
 SINGLE = np.dtype(np.float32)

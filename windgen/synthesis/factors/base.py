@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.resources import Workers
 

@@ -7,7 +7,7 @@ coarse channels c, the mode at every channel is C_.c v / lambda (Nystrom's exten
 
 import numpy as np
 
-from windgen.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.eigen import Eigensystem
 from windgen.synthesis.factors.panel import Knot, cut_into_tiles

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.base import Factor, FactorSource, Footprint
 from windgen.synthesis.grid import Grid

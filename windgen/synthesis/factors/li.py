@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.base import Factor, FactorSource, Footprint
 from windgen.synthesis.grid import Grid

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.factors.base import Factor, FactorSource
 from windgen.synthesis.grid import Grid
 from windgen.synthesis.process import Chain

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from windgen.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices
 from windgen.synthesis.grid import pieces
 
 _RESOLUTION = 2**24

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.chebyshev import lagrange_weights
 from windgen.synthesis.factors.base import Factor, multiply
 from windgen.synthesis.grid import as_slice, pieces

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from windgen.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices
 from windgen.synthesis.factors.neighbours import Graph
 from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.phases import turns_to_phasors

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windgen.arrays import Array
+from windgen._util.arrays import Array
 from windgen.synthesis.accuracy import Errors, excess, worst
 from windgen.synthesis.chebyshev import lagrange_weights, lobatto_nodes
 from windgen.synthesis.diagnostics import Diagnostics
@@ -21,8 +21,8 @@ from windgen.synthesis.factors.coarse import CoarseChannels
 from windgen.synthesis.factors.neighbours import Graph, build_graph
 from windgen.synthesis.factors.panel import Knot
 from windgen.synthesis.factors.regression import Regressions
-from windgen.synthesis.factors.repaired_sweep import RepairedSweep
-from windgen.synthesis.factors.sweep import Sweep
+from windgen.synthesis.factors.repaired_vecchia import RepairedSweep
+from windgen.synthesis.factors.vecchia import Sweep
 from windgen.synthesis.grid import Grid, as_slice, overlap, pieces_within
 from windgen.synthesis.matrices import factor_type
 from windgen.synthesis.process import Group

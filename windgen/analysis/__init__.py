@@ -1,1 +1,0 @@
-"""Evidence that a field matches its target: estimators, statistical checks and the report."""

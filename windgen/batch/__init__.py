@@ -1,1 +1,0 @@
-"""From one config to the files it asks for."""

@@ -1,1 +1,0 @@
-"""Measured wind: the `measurements` section, from its files to lists on the time steps."""

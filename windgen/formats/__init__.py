@@ -1,1 +1,0 @@
-"""Files that windgen writes and reads."""

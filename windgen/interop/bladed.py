@@ -1,0 +1,53 @@
+"""The Bladed-style .wnd file, and the .sum file that OpenFAST reads beside it."""
+
+import struct
+from pathlib import Path
+
+import numpy as np
+
+from windgen.interop.rotor_grid import RotorGrid
+
+_HEADER = struct.Struct("<2hi9fi4f10i")
+# The readers ask for these two and do not use them.
+_LATITUDE, _ROUGHNESS = 45.0, 0.03
+
+
+def write_bladed(grid: RotorGrid, wnd: Path, summary: Path) -> None:
+    mesh, speed = grid.mesh, grid.hub_speed
+    points, centre = mesh.points.ravel(), float(mesh.z.mean())
+    mean = np.array([speed, 0, 0], np.float32)
+    squares = sum(np.square(each, dtype=float).sum(axis=(0, 1)) for each in grid.gusts(points))
+    # Samples are thousandths of sigma, so 16 bits reach 32 sigma.
+    sigmas = np.maximum(
+        np.sqrt(squares / (len(points) * len(grid.steps))),
+        np.abs(grid.ranges(points) - mean).max(axis=0) / 32,
+    )
+    percent = np.maximum(np.round(100 * sigmas / speed, 4), 0.1)
+    header = _HEADER.pack(
+        *(-99, 4, 3, _LATITUDE, _ROUGHNESS, centre, *percent),
+        *(mesh.dz, mesh.dy, speed * grid.dt, len(grid.steps) // 2, speed, 0, 0, 0),
+        *(0, grid.field.attrs["seed"] % 2**31, *mesh.points.shape, *[0] * 6),
+    )
+    # Bladed's v points to the right of the wind.
+    scales = (np.array([1e5, -1e5, 1e5]) / (speed * percent)).astype(np.float32)
+    with wnd.open("wb") as file:
+        file.write(header)
+        for velocities in grid.velocities(points):
+            file.write(np.rint((velocities - mean) * scales).astype("<i2", order="C").data)
+    # OpenFAST searches for these words in this order, so no text of the user's may stand here.
+    lines = [
+        "Summary written by windgen",
+        "",
+        "F  Clockwise rotation when looking downwind?",
+        f"{grid.hub_height:.4f}  Hub height [m]",
+        "",
+        f"UBar  = {speed:.6f} m/s",
+        *(f"TI({name}) = {value:.4f} %" for name, value in zip("uvw", percent, strict=True)),
+        "",
+        f"Height Offset = {grid.hub_height - centre:.4f} m",
+        f"Grid Base     = {mesh.z[0]:.4f} m",
+        "",
+        *["Creating a PERIODIC output file."] * grid.is_periodic,
+        "Creating a BLADED LEFT-HAND RULE output file.",
+    ]
+    summary.write_text("\n".join(lines) + "\n", "ascii")

@@ -1,0 +1,51 @@
+"""A MATLAB file of version 5."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windgen._util.sizes import format_size
+from windgen.errors import InputError
+from windgen.interop.series import Columns, identifiers
+from windgen.synthesis.grid import as_slice
+
+_LARGEST = 2**31 - 10**6
+
+
+def check_size(columns: Columns) -> None:
+    size = columns.count * len(columns.steps) * columns.chosen[0].series.values.dtype.itemsize
+    if size > _LARGEST:
+        raise InputError(
+            f"that is {format_size(size)}, and a MAT file of version 5 holds 2 GB; select less, or "
+            "read the HDF5 file itself with MATLAB's h5read"
+        )
+
+
+def write_mat(columns: Columns, path: Path) -> None:
+    """Histories are (row, time). Each group of a derived file becomes a struct."""
+    from scipy.io import savemat
+
+    top: dict[str, Any] = {
+        "time": np.array(columns.steps)[None] * columns.dt,
+        "title": columns.title,
+        "includes_mean": columns.includes_mean,
+    }
+    groups = list(dict.fromkeys(each.series.path.rpartition("/")[0] for each in columns.chosen))
+    struct_names = dict(zip(groups, identifiers([*top, *groups])[len(top) :], strict=True))
+    for each in columns.chosen:
+        series, rows = each.series, each.rows
+        group, _, name = series.path.rpartition("/")
+        place = top.setdefault(struct_names[group], {}) if group else top
+        place[name] = each.read(columns.steps)
+        place |= {key: values[rows] for key, values in series.details.items()}
+        if series.row_kind:
+            place[series.row_kind] = series.numbers[rows]
+        if series.row_kind == "point":
+            place["name"] = np.array([series.labels[row] for row in rows], object)
+        if series.static_factor is not None:
+            place["speed_factor"] = series.static_factor[None, as_slice(columns.steps)]
+        if group and series.static is not None:
+            place[f"static_{name}"] = series.static[rows]
+    with path.open("wb") as file:
+        savemat(file, top, oned_as="column", long_field_names=True)

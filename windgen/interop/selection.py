@@ -1,0 +1,79 @@
+"""The components, points and time that a user asks of a file."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from windgen._util.arrays import Indices
+from windgen.errors import InputError
+from windgen.models.parameters import suggestion
+from windgen.storage.results import Series
+
+
+@dataclass(frozen=True)
+class Selection:
+    components: Sequence[str] = ()
+    points: Sequence[str] = ()
+    start: float | None = None
+    end: float | None = None
+
+    def steps(self, count: int, dt: float) -> range:
+        """From `start`, and up to but not including `end`."""
+        start, end = self.start or 0.0, count * dt if self.end is None else self.end
+        steps = range(
+            *(math.ceil(min(max(each / dt, -1), count + 2) - 1e-6) for each in (start, end))
+        )
+        if start < 0 or steps.stop > count or len(steps) < 2:
+            raise InputError(
+                f"--start and --end: expected at least two steps within 0 to {count * dt:g} s, got "
+                f"{start:g} to {end:g} s"
+            )
+        return steps
+
+    def series(self, available: Sequence[Series]) -> list[tuple[Series, Indices]]:
+        """Those that have a chosen point, with their rows in the order asked for."""
+        names = {name: None for each in available for name in _names(each)}
+        for word in self.components:
+            if word not in names:
+                raise InputError(
+                    f'--components: the file has no "{word}"; {suggestion(word, names)}'
+                )
+        wanted = [
+            each for each in available if not self.components or _names(each) & {*self.components}
+        ]
+        if not self.points:
+            return [(each, np.arange(len(each.numbers))) for each in wanted]
+        rows: list[list[int]] = [[] for _ in wanted]
+        for word in self.points:
+            found = [_rows(each, word) for each in wanted]
+            if not any(found):
+                raise InputError(
+                    f'--points: "{word}" is no index, range such as 0-9, name or group of these '
+                    "components"
+                )
+            rows = [own + more for own, more in zip(rows, found, strict=True)]
+        pairs = zip(wanted, rows, strict=True)
+        return [(each, np.array(list(dict.fromkeys(own)))) for each, own in pairs if own]
+
+
+def _names(series: Series) -> set[str]:
+    return {series.path, series.path.rpartition("/")[2]}
+
+
+def _rows(series: Series, word: str) -> list[int]:
+    texts = zip(series.labels, series.groups, strict=True)
+    named = [row for row, own in enumerate(texts) if word and word in own]
+    match = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", word)
+    if not (match and series.row_kind):
+        return named
+    first, last = int(match[1]), int(match[2] or match[1])
+    numbered = np.flatnonzero((series.numbers >= first) & (series.numbers <= last)).tolist()
+    if named and numbered and named != numbered:
+        raise InputError(
+            f'--points: "{word}" is an index, and also the name of point '
+            f"{series.numbers[named[0]]}; write {first}-{last} for the index"
+        )
+    return named or numbered

@@ -1,0 +1,100 @@
+"""Chosen histories over a window of time, as the formats of plain series take them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windgen._util.arrays import Array, Indices
+from windgen.storage.results import Series
+from windgen.synthesis.grid import as_slice, pieces_within
+
+VALUES_AT_ONCE = 4 * 10**6
+
+
+@dataclass(frozen=True)
+class Chosen:
+    series: Series
+    rows: Indices
+    with_mean: bool
+
+    def read(self, steps: range, part: slice = slice(None)) -> Array:
+        rows = self.rows[part]
+        values = self.series.read(rows, as_slice(steps))
+        if self.with_mean and self.series.static is not None:
+            values = (values + self.series.mean(rows, as_slice(steps))).astype(values.dtype)
+        return values
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    """Starts with a letter, and holds only ASCII letters, digits and underscores."""
+    label: str
+    """The point's own name, which is any text."""
+    quantity: str
+    number: int
+    units: str
+
+
+@dataclass(frozen=True)
+class Columns:
+    chosen: list[Chosen]
+    steps: range
+    dt: float
+    title: str
+
+    @property
+    def count(self) -> int:
+        return sum(len(each.rows) for each in self.chosen)
+
+    @property
+    def includes_mean(self) -> bool:
+        return any(each.with_mean and each.series.static is not None for each in self.chosen)
+
+    @property
+    def digits(self) -> int:
+        """Enough to give every sample back exactly."""
+        return 9 if self.chosen[0].series.values.dtype.itemsize == 4 else 17
+
+    def columns(self) -> list[Column]:
+        found = []
+        for each in self.chosen:
+            series = each.series
+            group, _, quantity = series.path.rpartition("/")
+            # A point's index already tells the groups apart.
+            stem = quantity if series.row_kind in ("point", "gauge") else f"{quantity}_{group}"
+            for row in each.rows:
+                number = int(series.numbers[row])
+                name = stem + f"_{number}" * bool(series.row_kind)
+                found.append(Column(name, series.labels[row], quantity, number, series.units))
+        names = identifiers([each.name for each in found])
+        return [replace(each, name=name) for each, name in zip(found, names, strict=True)]
+
+    def histories(self) -> Iterator[Array]:
+        for each in self.chosen:
+            for run in pieces_within(range(len(each.rows)), VALUES_AT_ONCE, len(self.steps)):
+                yield from each.read(self.steps, as_slice(run))
+
+    def slabs(self) -> Iterator[tuple[range, Array]]:
+        """Runs of steps, with values shaped (step, column)."""
+        for steps in pieces_within(self.steps, VALUES_AT_ONCE, self.count):
+            yield steps, np.vstack([each.read(steps) for each in self.chosen]).T
+
+
+def identifiers(texts: list[str]) -> list[str]:
+    """Names that any solver accepts, and that differ in more than case."""
+    taken: dict[str, str] = {}
+    for index, text in enumerate(texts):
+        name = re.sub(r"[^A-Za-z0-9_]", "_", text)[:50]
+        name = name if name[:1].isalpha() else f"x{name}"
+        while name.lower() in taken:
+            name += f"_{index}"
+        taken[name.lower()] = name
+    return list(taken.values())
+
+
+def comment(text: str) -> str:
+    """Users' text as part of one comment line, in any solver's language."""
+    return re.sub(r"[^A-Za-z0-9 ,.()+=/_-]", "?", text)[:100]

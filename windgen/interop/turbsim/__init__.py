@@ -1,0 +1,1 @@
+"""TurbSim's input files and its .bts output."""

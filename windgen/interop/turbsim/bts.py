@@ -1,0 +1,83 @@
+"""TurbSim's full-field binary file."""
+
+import struct
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windgen.errors import InputError
+from windgen.interop.rotor_grid import RotorGrid
+from windgen.version import __version__
+
+_HEADER = struct.Struct("<h4i12fi")
+_PERIODIC, _NOT_PERIODIC = 8, 7
+
+
+def write_bts(grid: RotorGrid, path: Path) -> None:
+    mesh = grid.mesh
+    points = np.concatenate([mesh.points.ravel(), mesh.tower])
+    low, high = grid.ranges(points)
+    # A little short of the integers' range, so that rounding cannot overflow it.
+    slopes = (65_000 / np.maximum(high - low, 1)).astype(np.float32)
+    offsets = (-slopes * (low + high) / 2).astype(np.float32)
+    attrs = grid.field.attrs
+    text = (
+        f"Made by windgen {__version__}, seed {attrs['seed']}, realization {attrs['realization']}."
+    )
+    header = _HEADER.pack(
+        _PERIODIC if grid.is_periodic else _NOT_PERIODIC,
+        *(*mesh.points.shape, len(mesh.tower), len(grid.steps)),
+        *(mesh.dz, mesh.dy, grid.dt, grid.hub_speed, grid.hub_height, mesh.z[0]),
+        *np.column_stack([slopes, offsets]).ravel(),
+        len(text),
+    )
+    with path.open("wb") as file:
+        file.write(header + text.encode("ascii"))
+        for velocities in grid.velocities(points):
+            file.write(np.rint(velocities * slopes + offsets).astype("<i2", order="C").data)
+
+
+def is_bts(path: Path) -> bool:
+    return path.suffix.lower() == ".bts"
+
+
+def bts_facts(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            start = file.read(_HEADER.size + 200).ljust(_HEADER.size, b"\0")
+        size = path.stat().st_size
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    kind, nz, ny, tower, steps, *reals, length = _HEADER.unpack_from(start)
+    is_sound = min(nz, ny, steps) > 0 and min(tower, length) >= 0 and np.isfinite(reals).all()
+    if kind not in (_PERIODIC, _NOT_PERIODIC) or not is_sound:
+        raise InputError(f"{path} is not a TurbSim .bts file")
+    if size < (needed := _HEADER.size + length + 6 * steps * (nz * ny + tower)):
+        raise InputError(f"{path} is cut short: it has {size:,} of {needed:,} bytes")
+    names = ("dz", "dy", "dt", "hub_speed", "hub_height", "lowest_z")
+    text = start[_HEADER.size :][:length].decode("ascii", "replace")
+    return {
+        "title": "".join(each for each in text if each.isprintable()).strip(),
+        "content": "bts",
+        "periodic": kind == _PERIODIC,
+        **{"ny": ny, "nz": nz, "tower_points": tower, "steps": steps},
+        **{name: float(f"{value:.7g}") for name, value in zip(names, reals, strict=False)},
+    }
+
+
+def describe_bts(known: dict[str, Any]) -> dict[str, str]:
+    half, top = (
+        known["dy"] * (known["ny"] - 1) / 2,
+        known["lowest_z"] + known["dz"] * (known["nz"] - 1),
+    )
+    duration = (
+        f"{known['steps'] * known['dt']:,.7g} s, {'' if known['periodic'] else 'not '}periodic"
+    )
+    return {
+        "content": "TurbSim full field: u, v, w with the mean",
+        "points": f"{known['ny']} in y by {known['nz']} in z; tower {known['tower_points']}",
+        "extent": f"y {-half:.6g} to {half:.6g}, z {known['lowest_z']:.6g} to {top:.6g} m",
+        "hub": f"{known['hub_speed']:.6g} m/s at {known['hub_height']:.6g} m",
+        "time": f"{known['steps']:,} steps of {known['dt']:g} s = {duration}",
+    }

@@ -1,0 +1,168 @@
+"""The eight charts of one component at two points, each against its target."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from windgen._util.arrays import Array
+from windgen.verification.ensemble import Subject
+from windgen.verification.estimators import correlation, log_groups
+
+_SAMPLE: dict[str, Any] = {"color": "C0", "linewidth": 1.1, "label": "sample"}
+_TARGET: dict[str, Any] = {"color": "black", "linewidth": 1.1, "label": "target"}
+_MODEL: dict[str, Any] = {
+    "color": "C1",
+    "linewidth": 1.1,
+    "linestyle": "--",
+    "label": "fitted filter",
+}
+_MOST_STEPS_SHOWN = 4096
+_LONGEST_LAG = 100.0
+_MOST_LAGS_SHOWN = 200
+
+
+class PairCharts:
+    def __init__(self, subject: Subject, component: str, points: tuple[int, int]) -> None:
+        self._subject = subject
+        self._name = component
+        self._units = subject.units
+        self._points = points
+        self._channels = [subject.channel(component, point) for point in points]
+        self._records = [np.asarray(subject.fields[0][component][point], float) for point in points]
+        self._transforms = [subject.periodogram.transform(record) for record in self._records]
+
+    def figure(self) -> Figure:
+        figure = Figure(figsize=(11, 11), layout="constrained")
+        axes = figure.subplots(4, 2).ravel()
+        self._history(axes[0], 0)
+        self._history(axes[1], 1)
+        axes[1].sharey(axes[0])
+        self._correlation(axes[2], 0, "Autocorrelation")
+        self._spectrum(axes[3], 0, "Spectrum")
+        self._correlation(axes[4], 1, "Cross-correlation")
+        self._spectrum(axes[5], 1, "Cross-spectrum (real part)")
+        self._coherence(axes[6])
+        self._density(axes[7])
+        for letter, each in zip("abcdefgh", axes, strict=True):
+            each.set_title(f"({letter}) {each.get_title()}", fontsize=10)
+            each.grid(alpha=0.3)
+            each.legend(
+                fontsize=8, loc="best" if letter > "b" else "upper right", ncols=1 + (letter <= "b")
+            )
+        return figure
+
+    def _where(self, other: int) -> str:
+        return (
+            f"{self._subject.noun}s {self._points[0]} and {self._points[1]}"
+            if other
+            else f"{self._subject.noun} {self._points[0]}"
+        )
+
+    def _sigma(self, which: int) -> float:
+        channel = self._channels[which]
+        return float(np.sqrt(self._subject.spectra.correlation(channel, channel, np.zeros(1))[0]))
+
+    def _history(self, axes: Axes, which: int) -> None:
+        shown = self._records[which][:_MOST_STEPS_SHOWN]
+        axes.plot(
+            np.arange(len(shown)) * self._subject.grid.dt,
+            shown,
+            "C0",
+            linewidth=0.5,
+            label="sample",
+        )
+        axes.axhspan(-self._sigma(which), self._sigma(which), color="0.85", label="target ± sigma")
+        start = ", first part" * (len(shown) < len(self._records[which]))
+        axes.set(
+            title=f"History, {self._subject.noun} {self._points[which]}{start}",
+            xlabel="time, s",
+            ylabel=f"{self._name}, {self._units}",
+        )
+        axes.margins(x=0, y=0.15)
+
+    def _correlation(self, axes: Axes, other: int, title: str) -> None:
+        """A peak at a positive lag means that gusts reach the second point later."""
+        subject, grid = self._subject, self._subject.grid
+        reach = max(1, min(round(_LONGEST_LAG / grid.dt), grid.steps // 8))
+        steps = np.arange(-reach if other else 0, reach + 1)
+        # Every step near zero, where the peak is sharp, and fewer further out.
+        shown = steps[(np.abs(steps) < 40) | (steps % (1 + reach // _MOST_LAGS_SHOWN) == 0)]
+        later, first = self._channels[other], self._channels[0]
+        sample = correlation(
+            self._records[other], self._records[0], reach, grid.holds_whole_periods
+        )
+        axes.plot(shown * grid.dt, sample[shown + reach], **_SAMPLE)
+        axes.plot(
+            shown * grid.dt, subject.spectra.correlation(later, first, shown * grid.dt), **_TARGET
+        )
+        if grid.is_continuous and not subject.views:
+            model = subject.expectation.covariances(later, first, reach + 1)[0]
+            axes.plot(shown * grid.dt, model[shown + reach], **_MODEL)
+        axes.set(
+            title=f"{title}, {self._where(other)}", xlabel="lag, s", ylabel=f"({self._units})²"
+        )
+
+    def _curves(
+        self, axes: Axes, value: Callable[[Callable[[int, int], Array]], Array], smallest: int
+    ) -> Array:
+        """Plots `value` of each source of spectra, averaged over the same runs of bins."""
+        subject, periodogram = self._subject, self._subject.periodogram
+        inside = (periodogram.f >= subject.grid.f_low) & (periodogram.f <= subject.grid.f_up)
+        growth = 1.2
+        if subject.is_sea:  # Its spectrum is narrow, and its phase turns quickly.
+            own = subject.spectra.at(self._channels[0], self._channels[0], periodogram.f).real
+            inside, growth, smallest = inside & (own > 1e-4 * own.max(initial=0)), 1.01, 3
+        groups = log_groups(int(inside.sum()), growth, smallest) if inside.any() else []
+
+        def averaged(values: Array) -> Array:
+            return np.array([values[inside][group].real.mean() for group in groups])
+
+        def sample(a: int, b: int) -> Array:
+            return averaged(periodogram.cross(self._transforms[a], self._transforms[b]))
+
+        def target(a: int, b: int) -> Array:
+            return averaged(subject.spectra.at(self._channels[a], self._channels[b], periodogram.f))
+
+        def model(a: int, b: int) -> Array:
+            pair = self._channels[a], self._channels[b]
+            return averaged(
+                periodogram.expected(subject.expectation.covariances(*pair, periodogram.length)[0])
+            )
+
+        f = averaged(periodogram.f)
+        with np.errstate(all="ignore"):
+            axes.set_xscale("linear" if subject.is_sea else "log")
+            axes.plot(f, value(sample), marker=".", markersize=4, **_SAMPLE)
+            axes.plot(f, value(target), **_TARGET)
+            if subject.grid.is_continuous and not subject.views:
+                axes.plot(f, value(model), **_MODEL)
+            axes.set_xlabel("frequency, Hz")
+            return value(target)
+
+    def _spectrum(self, axes: Axes, other: int, title: str) -> None:
+        target = self._curves(axes, lambda spectra: spectra(0, other), 3)
+        if not other and (target > 0).any():
+            axes.set_yscale("log")
+        axes.set(title=f"{title}, {self._where(other)}", ylabel=f"({self._units})²/Hz")
+
+    def _coherence(self, axes: Axes) -> None:
+        self._curves(axes, lambda s: s(0, 1) / np.sqrt(s(0, 0) * s(1, 1)), 10)
+        axes.set(
+            title=f"Co-coherence, {self._where(1)}", ylim=(min(axes.get_ylim()[0], -0.2), 1.05)
+        )
+
+    def _density(self, axes: Axes) -> None:
+        sigma = self._sigma(0) or 1.0
+        speeds = np.linspace(-4.5, 4.5, 200) * sigma
+        axes.hist(self._records[0], 40, density=True, color="C0", alpha=0.6, label="sample")
+        axes.plot(
+            speeds, np.exp(-((speeds / sigma) ** 2) / 2) / (sigma * np.sqrt(2 * np.pi)), **_TARGET
+        )
+        axes.set(
+            title=f"Probability density, {self._where(0)}",
+            xlabel=f"{self._name}, {self._units}",
+            ylabel=f"1 / ({self._units})",
+        )

@@ -1,0 +1,129 @@
+"""What a checker needs to see of a field, in the order they would ask for it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from windgen.errors import InputError
+from windgen.report.charts import PairCharts
+from windgen.report.page import Page
+from windgen.report.pictures import layout_figure, space_time_figure, storm_figure
+from windgen.storage.description import describe
+from windgen.verification.ensemble import Subject
+from windgen.verification.verdict import Verdict
+
+_MOST_TABLE_POINTS = 10
+_MOST_CONFIG_LINES = 300
+
+
+def chosen_points(subject: Subject, words: Sequence[str]) -> list[int]:
+    """Indices from 0, or names. By default the first point, and one a little way from it."""
+    positions = subject.places.positions[subject.places.place_of]
+    count, names = len(positions), [] if subject.is_sea else subject.fields[0].name
+    if not words:
+        nearest = np.argsort(np.linalg.norm(positions - positions[0], axis=1), kind="stable")
+        return [0, int(nearest[min(1 if subject.is_sea else 3, count - 1)])]
+    points = []
+    for word in words:
+        named = [point for point, name in enumerate(names) if name == word and word]
+        numbered = [int(word)] if word.isdecimal() and int(word) < count else []
+        if len({*named, *numbered}) > 1:
+            raise InputError(f'--points: "{word}" could be any of the points {numbered + named}')
+        if not named + numbered:
+            raise InputError(
+                f'--points: "{word}" is no point\'s name, nor an index from 0 to {count - 1}'
+            )
+        points.append((named + numbered)[0])
+    return points if points[1:] else [points[0], (points[0] + 1) % count]
+
+
+def build_report(
+    subjects: Sequence[Subject], verdict: Verdict, points: Sequence[list[int]], name: str
+) -> Page:
+    field = subjects[0].fields[0]
+    page = Page(field.attrs["title"] or name)
+    page.add("p", verdict.headline, "good" if verdict.passed else "bad")
+    for fault in verdict.faults:
+        page.add("p", fault)
+    page.add_table([("file", name), *describe(field).items()], has_header=False)
+    if not verdict.faults:
+        for subject, chosen in zip(subjects, points, strict=True):
+            _add_charts(page, subject, chosen)
+        _add_checks(page, verdict)
+    add_inputs(page, field.attrs["config"])
+    return page
+
+
+def add_inputs(page: Page, config: str) -> None:
+    page.add("h2", "Inputs")
+    lines = config.splitlines()
+    if len(lines) > _MOST_CONFIG_LINES:
+        half = _MOST_CONFIG_LINES // 2
+        lines[half:-half] = ["# ... shortened; the file's `config` attribute holds all of it"]
+    page.add("pre", "\n".join(lines))
+
+
+def _add_charts(page: Page, subject: Subject, points: list[int]) -> None:
+    field = subject.fields[0]
+    if subject.is_sea:
+        page.add("h2", "The sea")
+    else:
+        page.add("h2", "Points")
+        page.add_figure("layout", layout_figure(field, points), "Where the points are")
+        page.add("h2", "The field")
+        picture = space_time_figure(field, subject.components)
+        page.add_figure("field", picture, "Each point's fluctuation against time")
+    if field.speed_factor is not None and not subject.is_sea:
+        page.add("h2", "The storm")
+        figure = storm_figure(field, subject.components[0], points[0])
+        page.add_figure("storm", figure, "The mean speed and the gusts against time")
+        page.add(
+            "p",
+            "The targets below are means over time, and a whole storm is not normally distributed. "
+            "The checks allow for the changes.",
+        )
+    if subject.records:
+        measured = ", ".join(map(str, sorted({point for _, point in subject.records})))
+        page.add(
+            "p",
+            f"The field passes through records at the points {measured}, and near them it follows "
+            "those more than the targets below. The checks allow for that.",
+        )
+    page.add_table(_extremes_rows(subject, points))
+    for component in subject.components:
+        for other in points[1:]:
+            title = f"{component} at {subject.noun}s {points[0]} and {other}"
+            page.add("h2", title)
+            charts = PairCharts(subject, component, (points[0], other))
+            page.add_figure(f"{component}-{points[0]}-{other}", charts.figure(), title)
+
+
+def _add_checks(page: Page, verdict: Verdict) -> None:
+    page.add(
+        "p",
+        "The target is the continuous spectrum between the cut-offs. One record scatters round it, "
+        "most at low frequencies and long lags; the checks below allow for that.",
+    )
+    page.add("h2", "The sample against what its generator should give")
+    page.add("p", verdict.scope)
+    page.add_table(verdict.check_rows())
+    page.add("h2", "The generator against the continuous target")
+    page.add_table(verdict.variance_rows())
+    page.add_table(list(verdict.departures.items()), has_header=False)
+
+
+def _extremes_rows(subject: Subject, marked: list[int]) -> list[list[str]]:
+    field, places, units = subject.fields[0], subject.places, subject.units
+    spread = np.linspace(0, len(places.place_of) - 1, _MOST_TABLE_POINTS).astype(int).tolist()
+    header = [f"min, {units}", f"max, {units}", f"variance, ({units})²", "target"]
+    rows = [["", subject.noun, "name", "position, m", *header]]
+    for name, extremes in subject.extremes[0].items():
+        aim = subject.variances[name].target
+        for point in sorted({*marked, *spread}):
+            place = ", ".join(f"{each:.5g}" for each in places.positions[places.place_of[point]])
+            figures = (extremes.lowest, extremes.highest, extremes.variance, aim)
+            label = "" if subject.is_sea else field.name[point] or field.group[point]
+            rows.append(
+                [name, str(point), label, place, *(f"{each[point]:.3f}" for each in figures)]
+            )
+    return rows

@@ -1,0 +1,1 @@
+"""Plans a case, makes a realisation, runs campaigns, and says what happened."""

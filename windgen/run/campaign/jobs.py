@@ -1,0 +1,74 @@
+"""Runs tasks in several local processes. One that dies costs only the task that it had."""
+
+import multiprocessing
+from collections import deque
+from collections.abc import Generator, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from windgen._util.signals import exit_on_signals
+from windgen.errors import WindgenError
+from windgen.run.campaign.runner import Report, Runner
+from windgen.run.campaign.tasks import Task
+from windgen.storage.atomic import remove_leftovers
+from windgen.synthesis.grid import share
+
+
+def run_in_processes(
+    runner: Runner, tasks: Sequence[Task], count: int
+) -> Generator[Report, None, None]:
+    """Each process starts on its own run of tasks, which keeps a case's realisations together."""
+    context = multiprocessing.get_context("spawn")
+    queues = [deque(share(range(len(tasks)), i, count)) for i in range(count)]
+    busy: dict[Any, tuple[Any, deque[int], Task]] = {}
+    processes = []
+
+    def assign(queue: deque[int], pipe: Any = None, process: Any = None) -> None:
+        longest = queue or max(queues, key=len)
+        if not longest:
+            return
+        if pipe is None:
+            pipe, far_end = context.Pipe()
+            process = context.Process(target=_serve, args=(runner, far_end))
+            process.start()
+            processes.append(process)
+            far_end.close()
+        task = tasks[queue.popleft() if queue else longest.pop()]
+        busy[pipe] = process, queue, task
+        with suppress(OSError):  # If it has died, reading its answer will tell.
+            pipe.send(task)
+
+    try:
+        for queue in queues:
+            assign(queue)
+        while busy:
+            ready: list[Any] = wait(list(busy))
+            for pipe in ready:
+                process, queue, task = busy.pop(pipe)
+                try:
+                    report = pipe.recv()
+                    assign(queue, pipe, process)
+                except (EOFError, OSError):
+                    process.join()
+                    remove_leftovers([task.path])
+                    report = Report(task, None, _death(process.exitcode))
+                    assign(queue)
+                yield report
+    finally:
+        for process in processes:
+            process.terminate()
+        for process in processes:
+            process.join()
+
+
+def _death(code: int) -> WindgenError:
+    advice = "; if it ran out of memory, lower --jobs or --memory" if code == -9 else ""
+    return WindgenError(f"its process ended with code {code}{advice}")
+
+
+def _serve(runner: Runner, pipe: Connection) -> None:
+    exit_on_signals()
+    with suppress(EOFError, BrokenPipeError, ConnectionResetError):
+        while True:
+            pipe.send(next(runner.run([pipe.recv()])))

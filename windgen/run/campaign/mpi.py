@@ -1,0 +1,129 @@
+"""Runs tasks on MPI ranks: many are shared out, and each of a few is split among all."""
+
+import os
+import sys
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from windgen._util.machine import allowed_cores, core_set
+from windgen.errors import InputError, WindgenError
+from windgen.run.campaign.files import Campaign
+from windgen.run.campaign.runner import Report, Runner, as_failure
+from windgen.run.campaign.tasks import Task
+from windgen.run.plan import memory_budget
+from windgen.storage.atomic import remove_leftovers
+from windgen.synthesis.process import Progress
+from windgen.synthesis.team import Item, Team
+
+Answer = TypeVar("Answer")
+
+_SERIAL_METHODS = ("sr", "ar")
+_LAUNCHED_RANKS = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
+
+
+class Ranks(Team):
+    def __init__(self) -> None:
+        try:
+            from mpi4py import MPI
+        except (ImportError, RuntimeError):
+            raise InputError(
+                '--mpi needs the extra "mpi" and an MPI library; install them with: pip install '
+                "mpi4py, and without a cluster's own library also: pip install mpich"
+            ) from None
+        self._world = MPI.COMM_WORLD
+        self.rank, self.size = self._world.rank, self._world.size
+        launched = max(int(os.environ.get(name) or 1) for name in _LAUNCHED_RANKS)
+        if self.size == 1 < launched:
+            raise InputError(
+                f"{launched} ranks were started, but each is alone: mpi4py uses another MPI "
+                "library than the launcher; try srun --mpi=pmi2, or that library's mpiexec"
+            )
+        node = self._world.Split_type(MPI.COMM_TYPE_SHARED)
+        own = core_set()
+        self._on_node = node.size
+        self._on_cores = sum(bool(own & other) for other in node.allgather(own))
+
+    def exchange(self, parts: list[Item]) -> list[Item]:
+        return self._world.alltoall(parts)
+
+    def collect(self, item: Item) -> Iterator[Item]:
+        if self.rank:
+            self._world.ssend(item, 0)
+        else:
+            yield item
+            yield from (self._world.recv(source=rank) for rank in range(1, self.size))
+
+    def everyones(self, item: Item) -> list[Item]:
+        return self._world.allgather(item)
+
+    def from_first(self, work: Callable[[], Answer]) -> Answer:
+        """What the first rank makes of it. If that is an error, it alone says so."""
+        answer: Any = None
+        if self.rank == 0:
+            try:
+                answer = work()
+            except WindgenError as error:
+                answer = as_failure(error)
+        answer = self._world.bcast(answer)
+        if isinstance(answer, WindgenError):
+            raise _Agreed(answer)
+        return answer
+
+    @contextmanager
+    def ending_together(self) -> Iterator[None]:
+        """A rank that stopped alone would leave the others waiting for it for ever."""
+        try:
+            yield
+        except _Agreed as agreed:
+            if self.rank == 0:
+                print(agreed.error, file=sys.stderr, flush=True)
+            self._world.barrier()
+            raise SystemExit(agreed.error.exit_code) from None
+        except BaseException as error:
+            if isinstance(error, WindgenError | MemoryError):
+                print(f"rank {self.rank}: {as_failure(error)}", file=sys.stderr)
+            elif not isinstance(error, SystemExit | BrokenPipeError):
+                traceback.print_exc()
+            sys.stderr.flush()
+            self._world.Abort(code if isinstance(code := getattr(error, "code", 1), int) else 1)
+
+    def resources(self, threads: int | None, memory: str | None) -> tuple[int, int]:
+        """Alike on all ranks. What the user gives is for each rank."""
+        own_threads = threads or max(1, allowed_cores() // self._on_cores)
+        own_memory = memory_budget(memory, 1 if memory else self._on_node)
+        return min(self.everyones(own_threads)), min(self.everyones(own_memory))
+
+    def splits(self, campaign: Campaign, tasks: Sequence[Task]) -> bool:
+        methods = (campaign.config(task.case).simulation.method for task in tasks)
+        return len(tasks) < self.size and not any(each in _SERIAL_METHODS for each in methods)
+
+    def run_together(
+        self, runner: Runner, tasks: Sequence[Task], progress: Progress
+    ) -> Iterator[Report]:
+        """The first rank writes, a block at a time, and gets the reports."""
+        for task in tasks:
+            try:
+                plan, failure = runner.plan(task, self), None
+                task.path.parent.mkdir(parents=True, exist_ok=True)
+            except (WindgenError, OSError) as error:
+                failure = as_failure(error)
+            if failures := [each for each in self.everyones(failure) if each]:
+                yield from [Report(task, None, failures[0])] * (self.rank == 0)
+            elif self.rank == 0:
+                yield runner.write(task, plan, progress)
+            elif plan.wind:
+                try:
+                    for generator in plan.wind.generators():
+                        list(generator.blocks(plan.wind_stream(task.realization), progress))
+                except BaseException:
+                    remove_leftovers([task.path])  # The first rank is about to be killed.
+                    raise
+
+
+class _Agreed(Exception):
+    """An error that every rank knows of."""
+
+    def __init__(self, error: WindgenError) -> None:
+        self.error = error

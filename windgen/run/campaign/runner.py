@@ -1,0 +1,89 @@
+"""Runs tasks in this process."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+from windgen.errors import WindgenError
+from windgen.run.campaign.files import Campaign
+from windgen.run.campaign.tasks import Task
+from windgen.run.plan import Plan, file_bytes
+from windgen.run.realization import Result, run_to_file
+from windgen.run.summary import summarise
+from windgen.run.warnings import before_run
+from windgen.storage.atomic import check_destination
+from windgen.structures.turbine.spacing_warning import of_turbine
+from windgen.synthesis.process import Progress
+from windgen.synthesis.team import Team
+
+
+class Report(NamedTuple):
+    task: Task
+    summary: dict[str, Any] | None
+    """None if it failed."""
+    error: WindgenError | None = None
+
+
+class Runner:
+    """Keeps the latest case's plan, so that its realisations share their factors."""
+
+    def __init__(self, campaign: Campaign, threads: int | None, memory: str | int | None) -> None:
+        self._campaign = campaign
+        self._resources = threads, memory
+        self._latest: tuple[int, Plan] | None = None
+
+    def plan(self, task: Task, team: Team | None = None) -> Plan:
+        """Raises `InputError` if the task cannot run."""
+        if self._latest is None or self._latest[0] != task.case.index:
+            self._latest = None
+            config = self._campaign.config(task.case)
+            self._latest = task.case.index, Plan(config, *self._resources, task.path.parent, team)
+        plan = self._latest[1]
+        plan.require_memory()
+        check_destination(task.path, task.replaces, file_bytes(plan.config) + plan.scratch)
+        return plan
+
+    def write(self, task: Task, plan: Plan, progress: Progress) -> Report:
+        result = run_to_file(plan, task.realization, task.path, task.replaces, progress)
+        return Report(task, summary_of(task, plan, result))
+
+    def run(
+        self,
+        tasks: Iterable[Task],
+        progress: Progress = lambda share: None,
+        warn: Callable[[Iterable[str]], None] = lambda messages: None,
+    ) -> Iterator[Report]:
+        """A task that fails is reported, and the others still run."""
+        return (self._attempt(task, progress, warn) for task in tasks)
+
+    def _attempt(
+        self, task: Task, progress: Progress, warn: Callable[[Iterable[str]], None]
+    ) -> Report:
+        try:
+            plan = self.plan(task)
+            warn(before_run(plan))
+            return self.write(task, plan, progress)
+        except (WindgenError, MemoryError) as error:
+            self._latest = None
+            return Report(task, None, as_failure(error))
+
+
+def as_failure(error: Exception) -> WindgenError:
+    if isinstance(error, MemoryError):
+        return WindgenError("out of memory; set --memory to what is really free")
+    # A fresh one holds no frames, and can pass between processes.
+    failure = WindgenError(str(error))
+    failure.exit_code = getattr(error, "exit_code", 1)
+    return failure
+
+
+def summary_of(task: Task, plan: Plan, result: Result | None = None) -> dict[str, Any]:
+    summary = summarise(plan, result) | case_facts(task)
+    # This takes up to a second, so a campaign does it once. `windgen turbine` does it for any file.
+    if task.case.index == task.realization == 0:
+        where = f"in the first case ({task.case}), " if task.case.values else ""
+        summary["warnings"] += [where + each for each in of_turbine(plan.config)]
+    return summary
+
+
+def case_facts(task: Task) -> dict[str, Any]:
+    return {"case": task.case.index, "sweep": task.case.plain()} if task.case.values else {}

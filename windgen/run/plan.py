@@ -1,0 +1,150 @@
+"""One case: its seed, its resources, and its wind and sea."""
+
+import secrets
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windgen._util.machine import allowed_cores, allowed_memory
+from windgen._util.sizes import format_size, parse_size
+from windgen.config import Config
+from windgen.errors import InputError
+from windgen.run.wind_plan import WindPlan
+from windgen.synthesis.phases import RandomStream
+from windgen.synthesis.process import Variances
+from windgen.synthesis.resources import PROCESS_BYTES, Resources
+from windgen.synthesis.team import Team
+from windgen.waves.sea import Sea
+
+_FILE_BYTES_PER_POINT = 110
+_SEA_SOURCE = 1
+
+
+def new_seed() -> int:
+    return secrets.randbits(32)
+
+
+def memory_budget(given: str | int | None, sharers: int = 1) -> int:
+    """For each of so many processes on this machine."""
+    allowed = allowed_memory()
+    return (allowed // 2 if given is None else min(parse_size(given), allowed)) // sharers
+
+
+def sample_bytes(config: Config) -> int:
+    grid = config.grid
+    histories = grid.channels * bool(config.turbulence) + len(
+        config.waves.gauges if config.waves else ()
+    )
+    return histories * grid.steps * np.dtype(config.output.dtype).itemsize
+
+
+def file_bytes(config: Config) -> int:
+    points = sum(group.count for group in config.points)
+    return sample_bytes(config) + 8 * config.grid.steps + _FILE_BYTES_PER_POINT * points + 15_000
+
+
+class Plan:
+    def __init__(
+        self,
+        config: Config,
+        threads: int | None = None,
+        memory: str | int | None = None,
+        scratch_folder: Path | None = None,
+        team: Team | None = None,
+    ) -> None:
+        if threads is not None and threads < 1:
+            raise InputError(f"threads must be at least 1, got {threads}")
+        settings = config.simulation
+        self.seed = new_seed() if settings.seed is None else settings.seed
+        self.config = config
+        self.grid = config.grid
+        self.dtype = np.dtype(config.output.dtype)
+        self.budget = memory_budget(memory)
+        self.threads = threads or allowed_cores()
+        resources = Resources(
+            self.threads, self.budget, settings.realizations, scratch_folder, team=team or Team()
+        )
+        self.wind = WindPlan(config, resources) if config.turbulence else None
+        self.sea = None
+        if config.waves:
+            self.sea = Sea(
+                config.waves, settings.sea_grid(self.grid.channels), settings.realizations
+            )
+        self.method = self.wind.method if self.wind else "fft"
+
+    def wind_stream(self, realization: int) -> RandomStream:
+        settings = self.config.simulation
+        is_gaussian = settings.amplitudes == "gaussian"
+        return RandomStream(self.seed, realization, settings.stream, is_gaussian=is_gaussian)
+
+    def sea_stream(self, realization: int) -> RandomStream:
+        return replace(self.wind_stream(realization), source=_SEA_SOURCE)
+
+    @property
+    def amplitudes(self) -> str:
+        """A filter is driven by Gaussian noise, whatever the config says."""
+        return "gaussian" if self.grid.is_continuous else self.config.simulation.amplitudes
+
+    @property
+    def repeats(self) -> bool:
+        return not (self.grid.is_continuous or self.config.nonstationary)
+
+    @cached_property
+    def stored_config(self) -> tuple[str, str]:
+        """As YAML with the choices made here, which gives the same field again; and its digest."""
+        choices = self.wind.choices if self.wind else {}
+        return self.config.with_settings(seed=self.seed, **choices).to_yaml(), self.config.digest()
+
+    def figures(self, realization: int) -> dict[str, Any]:
+        """What is known of a realisation once it has run."""
+        return {
+            **(self.wind.figures if self.wind else {}),
+            **(self.sea.attributes(self.sea_stream(realization)) if self.sea else {}),
+        }
+
+    @property
+    def point_count(self) -> int:
+        return self.wind.target.point_count if self.wind else 0
+
+    @property
+    def shapes(self) -> dict[str, int]:
+        """How many histories each dataset holds."""
+        wind = dict.fromkeys(self.wind.target.components if self.wind else (), self.point_count)
+        return wind | ({"eta": len(self.sea.gauges)} if self.sea else {})
+
+    @property
+    def coordinates(self) -> dict[str, Any]:
+        sea = {"gauge_x": self.sea.gauges} if self.sea else {}
+        return (self.wind.coordinates if self.wind else {}) | sea
+
+    @property
+    def variances(self) -> dict[str, Variances]:
+        sea = {"eta": self.sea.variances} if self.sea else {}
+        return (self.wind.variances if self.wind else {}) | sea
+
+    @property
+    def memory(self) -> int:
+        wind = self.wind.generator.memory if self.wind else 0
+        later = [each.memory for each in (self.sea, self.wind and self.wind.conditions) if each]
+        return max(wind, PROCESS_BYTES + max(later, default=0))
+
+    @property
+    def scratch(self) -> int:
+        return self.wind.generator.scratch if self.wind else 0
+
+    def require_memory(self) -> None:
+        if self.memory > allowed_memory() <= self.budget:
+            raise InputError(
+                f"this run needs about {format_size(self.memory)} of memory and the process is "
+                f"allowed only {format_size(allowed_memory())}; ask for more, or simulate less"
+            )
+        if self.memory > self.budget:
+            raise InputError(
+                f"this run needs about {format_size(self.memory)} of memory and the budget is "
+                f"{format_size(self.budget)}; raise --memory, or make the case smaller"
+                + "; the method sparse needs far less"
+                * (self.method != "sparse" and self.point_count > 1000)
+            )

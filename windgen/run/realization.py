@@ -1,0 +1,81 @@
+"""One realisation of a planned case, into arrays or into a file."""
+
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windgen._util.arrays import Array
+from windgen.run.histories import Moments, histories
+from windgen.run.plan import Plan
+from windgen.storage.field import Field, lay_out, record_repairs
+from windgen.storage.hdf5 import create_file, put_rows
+from windgen.synthesis.process import Progress
+from windgen.version import __version__
+
+
+def _ignore(share: float) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Result:
+    path: Path
+    realization: int
+    variances: dict[str, Array]
+    """Of each simulated history."""
+
+
+def run_to_arrays(plan: Plan, realization: int) -> Field:
+    steps = plan.grid.steps
+    arrays = {name: np.empty((rows, steps), plan.dtype) for name, rows in plan.shapes.items()}
+    _generate(plan, realization, arrays, _ignore)
+    time = np.arange(steps) * plan.grid.dt
+    return Field.of(time, plan.coordinates, arrays, _attributes(plan, realization))
+
+
+def run_to_file(
+    plan: Plan, realization: int, path: Path, force: bool, progress: Progress = _ignore
+) -> Result:
+    grid = plan.grid
+    with create_file(path, force) as file:
+        datasets = lay_out(file, grid.steps, grid.dt, plan.coordinates, plan.shapes, plan.dtype)
+        variances = _generate(plan, realization, datasets, progress)
+        file.attrs.update(_attributes(plan, realization))
+        if plan.wind:
+            record_repairs(file, plan.wind.generator.diagnostics.repairs)
+    return Result(path, realization, variances)
+
+
+def _attributes(plan: Plan, realization: int) -> dict[str, Any]:
+    return {
+        "windgen_version": __version__,
+        "content": "field",
+        "title": plan.config.title,
+        "config": plan.stored_config[0],
+        "config_digest": plan.stored_config[1],
+        "seed": plan.seed,
+        "realization": realization,
+        "method": plan.method,
+        "scheme": "none" if plan.grid.is_continuous else plan.grid.scheme,
+        "amplitudes": plan.amplitudes,
+        "dt": plan.grid.dt,
+        **({"period": plan.grid.period} if plan.repeats else {}),
+        **({"sea_period": plan.sea.grid.period} if plan.sea else {}),
+        **plan.figures(realization),
+    }
+
+
+def _generate(
+    plan: Plan, realization: int, arrays: Mapping[str, Any], progress: Progress
+) -> dict[str, Array]:
+    """Fill the arrays, and return the variance of each history."""
+    moments = {name: Moments(rows, plan.grid.steps) for name, rows in plan.shapes.items()}
+    with closing(histories(plan, realization, arrays, progress)) as pieces:
+        for name, rows, start, values in pieces:
+            moments[name].add(rows, values)
+            put_rows(arrays[name], rows, start, values)
+    return {name: each.variances for name, each in moments.items()}

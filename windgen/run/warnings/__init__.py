@@ -1,0 +1,94 @@
+"""Warnings: ways in which a field or a run is not quite what its config suggests."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from windgen.config.measurement_checks import MEASURED_GROUP
+from windgen.run.plan import Plan
+from windgen.run.warnings import approximations, standards
+from windgen.run.warnings.sea import of_sea
+from windgen.run.wind_plan import WindPlan
+
+_MEAN_WORTH_A_WARNING = 0.15
+
+
+def before_run(plan: Plan) -> Iterator[str]:
+    yield from plan.config.remarks[1]
+    for name, part in (("wind", plan.wind), ("sea", plan.sea)):
+        if part and part.grid.duration > part.grid.period + part.grid.dt / 2:
+            yield (
+                f"the {name} repeats every {part.grid.period:,g} s, within the duration of "
+                f"{part.grid.duration:,g} s; raise simulation.N, or leave it out"
+            )
+    if plan.wind:
+        yield from _of_wind(plan.wind)
+    if plan.sea:
+        yield from of_sea(plan.sea, plan.config.simulation.realizations)
+
+
+def _of_wind(plan: WindPlan) -> Iterator[str]:
+    grid = plan.grid
+    yield from approximations.before_run(plan)
+    yield from standards.before_run(plan)
+    yield from _of_records(plan)
+    lag = max(np.ptp(member.delays) for group in plan.target.groups for member in group.members)
+    if lag > 0.25 / grid.spacing and not grid.is_continuous:
+        yield (
+            f"gusts take {lag:.4g} s to cross the points, and lags wrap round after 1 / df = "
+            f"{1 / grid.spacing:.4g} s, so distant points may be too alike; use a longer duration "
+            "or a larger simulation.N"
+        )
+    lowest = max(grid.f_low, 1 / (grid.duration if grid.is_continuous else grid.period))
+    for name, spectrum in plan.target.spectra.items():
+        table = spectrum.kinks
+        if table and (table[0] > lowest * 1.001 or table[-1] < grid.f_up * 0.999):
+            yield (
+                f"the table for {name} spans {table[0]:.4g} to {table[-1]:.4g} Hz and the "
+                f"simulation {lowest:.4g} to {grid.f_up:.4g} Hz; beyond the table it is zero"
+            )
+    if plan.config.simulation.realizations > 1 and not (
+        plan.generator.factorises_once or plan.blend
+    ):
+        yield (
+            "each realization factorises anew; to factorise once, use the method sfft or fft "
+            "with enough --memory to keep the factors"
+        )
+
+
+def _of_records(plan: WindPlan) -> Iterator[str]:
+    """Only the fluctuations are used, so a mean that disagrees would go unnoticed."""
+    layout = plan.target.layout
+    for record, point in zip(plan.config.measurements, plan.config.measured_points, strict=True):
+        means = {name: float(np.mean(values)) for name, values in record.speeds.items()}
+        speed = layout.speed[layout.place_of[point]]
+        where = f"the record at {list(record.at or ())}"
+        if abs(means.get("u", speed) / speed - 1) > _MEAN_WORTH_A_WARNING:
+            yield (
+                f"{where} has a mean of {means['u']:.3g} m/s and the profile {speed:.3g} m/s; the "
+                "field takes its fluctuation only. See `profile: measured`"
+            )
+        if max(abs(means.get(name, 0)) for name in "vw") > _MEAN_WORTH_A_WARNING * speed:
+            yield f"{where} has a mean v or w; turn it into the axes of the mean wind first"
+        if unused := [name for name in means if name not in plan.target.components]:
+            yield f"the records of {' and '.join(unused)} are unused; add them under turbulence"
+
+
+def of_run(plan: Plan) -> list[str]:
+    return list(dict.fromkeys([*before_run(plan), *approximations.after_run(plan)]))
+
+
+def notes(plan: Plan) -> Iterator[str]:
+    """Remarks on the config. Unused keys are allowed, so that any config can switch method."""
+    yield from plan.config.remarks[0]
+    if plan.config.measurements and plan.config.points[-1].name == MEASURED_GROUP:
+        yield f'the places of records are among the points, in the group "{MEASURED_GROUP}"'
+    method = plan.method if plan.wind else None
+    unused = plan.config.simulation.unused_keys(method)
+    if plan.wind and plan.wind.blend:
+        unused = [key for key in unused if key != "tolerance"]
+    if unused:
+        yield f"{method or 'a sea'} does not use simulation.{', simulation.'.join(unused)}"
+    yield from approximations.notes(plan)
+    if plan.wind:
+        yield from standards.notes(plan.wind)

@@ -1,0 +1,195 @@
+"""The wind of one case: its target and its generator."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from windgen._util.arrays import Array
+from windgen.config import Config
+from windgen.synthesis import accuracy
+from windgen.synthesis.accuracy import Errors
+from windgen.synthesis.generators.ar.generator import ArGenerator
+from windgen.synthesis.generators.fft import FftGenerator
+from windgen.synthesis.generators.sfft import EvenKnotGenerator, SfftGenerator, interpolation_pays
+from windgen.synthesis.generators.sparse import AUTOMATIC_ABOVE, SparseGenerator, usual_neighbours
+from windgen.synthesis.generators.sparse_trial import Forecast, forecast
+from windgen.synthesis.generators.sr import CosineSumGenerator
+from windgen.synthesis.process import Generator, Group, Variances
+from windgen.synthesis.resources import Resources, workers
+from windgen.synthesis.scheme_errors import scheme_errors
+from windgen.wind.conditioning import Conditions
+from windgen.wind.evolution import Blend, choose_blend
+from windgen.wind.target import WindTarget
+
+
+class WindPlan:
+    def __init__(self, config: Config, resources: Resources) -> None:
+        self.config = config
+        self.grid = config.grid
+        self.dtype = np.dtype(config.output.dtype)
+        self.target = config.target()
+        self._resources = resources
+        self.method = self._method()
+        self.conditions = Conditions(config, self.target) if config.measurements else None
+        self.speed_factor: Array | None = None
+        """The mean speed at each step over `site.speed`, if it varies."""
+        self.blend: Blend | None = None
+        """The speeds whose stationary fields make up an evolutionary one."""
+        if storm := config.nonstationary:
+            speeds = storm.speed.at(np.arange(self.grid.steps) * self.grid.dt, self.grid.duration)
+            self.speed_factor = speeds / self.target.layout.flow.speed
+            if storm.turbulence == "evolutionary":
+                self.blend = choose_blend(config, self.target, self.speed_factor)
+                self._resources = replace(resources, realizations=1)
+        self.generator = self._generator(self.target)
+
+    @property
+    def blend_error(self) -> float:
+        return self.blend.error if self.blend else 0.0
+
+    def _method(self) -> str:
+        settings = self.config.simulation
+        if settings.method != "auto":
+            return settings.method
+        if settings.interpolation != "adaptive":
+            return "sfft"
+        if self._wants_sparse and not (self.sparse_forecast and self.sparse_forecast.falls_short):
+            return "sparse"
+        return "sfft" if interpolation_pays(self.target.groups, self.grid) else "fft"
+
+    @property
+    def _factorised_groups(self) -> list[Group]:
+        return [each for each in self.target.groups if each.coherence and not each.coherence.chain]
+
+    @property
+    def _wants_sparse(self) -> bool:
+        settings = self.config.simulation
+        if settings.method != "auto" or settings.interpolation != "adaptive":
+            return settings.method == "sparse"
+        is_large = len(self.target.layout) > AUTOMATIC_ABOVE
+        return bool(self._factorised_groups) and is_large and settings.scheme == "single"
+
+    @property
+    def _neighbours(self) -> int:
+        return self.config.simulation.neighbours or usual_neighbours(self.target.layout.positions)
+
+    @cached_property
+    def sparse_forecast(self) -> Forecast | None:
+        """For the group that fares worst, where `sparse` is wanted and there is a doubt."""
+        if not self._wants_sparse:
+            return None
+        with workers(self._resources.threads, self._resources.threads) as pool:
+            groups = self._factorised_groups
+            found = [forecast(each, self.grid, self._neighbours, pool) for each in groups]
+        return max(
+            filter(None, found),
+            key=lambda each: (each.falls_short, accuracy.excess(each.errors)),
+            default=None,
+        )
+
+    @cached_property
+    def scheme_errors(self) -> Errors:
+        with workers(1, 1):
+            return accuracy.worst(*(scheme_errors(each, self.grid) for each in self.target.groups))
+
+    def _generator(self, target: WindTarget) -> Generator:
+        settings = self.config.simulation
+        common = (target.groups, self.grid, self.dtype, self._resources)
+        if self.method == "sr":
+            return CosineSumGenerator(*common)
+        if self.method == "ar":
+            return ArGenerator(*common, settings.order)
+        if self.method == "fft":
+            return FftGenerator(*common)
+        if self.method == "sparse":
+            return SparseGenerator(*common, self._neighbours, settings.tolerance)
+        if settings.interpolation == "adaptive":
+            return SfftGenerator(*common, settings.tolerance)
+        return EvenKnotGenerator(*common, settings.interpolation, settings.knots)
+
+    @cached_property
+    def stationary_targets(self) -> list[WindTarget]:
+        """Those that the field is made of."""
+        return (
+            [self.config.target(each) for each in self.blend.factors]
+            if self.blend
+            else [self.target]
+        )
+
+    def generators(self) -> Iterator[Generator]:
+        """One for each stationary target, made when the one before has run."""
+        if self.blend is None:
+            yield self.generator
+            return
+        for target in self.stationary_targets:
+            yield (generator := self._generator(target))
+            self.generator.diagnostics.include(*generator.diagnostics.measured())
+
+    def mixture(self, steps: slice = slice(None), weights: Array | None = None) -> Array:
+        """The share of each stationary target in the spectra, on average over some steps.
+
+        `weights` for those steps replace their plain mean.
+        """
+        if self.speed_factor is None:
+            return np.ones(1)
+        factor = self.speed_factor[steps]
+        shares = factor[None] ** 2
+        if self.blend:
+            shares = self.blend.shares(factor) * shares / self.blend.factors[:, None] ** 2
+        return shares.mean(axis=1) if weights is None else shares @ weights
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        figures: dict[str, Any] = self.generator.diagnostics.figures()
+        if self.blend:
+            figures |= {"terms": len(self.blend.factors), "evolution_error": self.blend.error}
+            figures |= accuracy.figures(self.blend.errors, "evolution_")
+        figures |= accuracy.figures(self.scheme_errors, "scheme_")
+        return figures | ({"records": len(self.conditions.records)} if self.conditions else {})
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        """The settings that were left to it."""
+        chosen = {
+            key: value for key, value in self.figures.items() if key in ("order", "neighbours")
+        }
+        return {"method": self.method, **chosen}
+
+    @cached_property
+    def stationary_variances(self) -> dict[str, Array]:
+        """Over all frequencies and within the band, shaped (target, 2, point)."""
+        return {
+            name: np.array(
+                [
+                    [spectrum.whole_variance(), spectrum.resolved_variance(self.grid)]
+                    for spectrum in (target.spectra[name] for target in self.stationary_targets)
+                ]
+            )[:, :, self.target.layout.place_of]
+            for name in self.target.components
+        }
+
+    @cached_property
+    def variances(self) -> dict[str, Variances]:
+        """On average over time, and whatever any records say."""
+        variances = {}
+        for name, parts in self.stationary_variances.items():
+            whole, resolved = np.tensordot(self.mixture(), parts, 1)
+            target = resolved if self.config.simulation.normalize == "none" else whole
+            variances[name] = Variances(whole, resolved, target)
+        return variances
+
+    @property
+    def coordinates(self) -> dict[str, Any]:
+        points, layout = self.config.all_points, self.target.layout
+        return {
+            **dict(zip("xyz", points.positions.T.copy(), strict=True)),
+            "group": points.groups,
+            "name": points.names,
+            "mean_speed": layout.speed[layout.place_of],
+            "flow_angle": layout.angle[layout.place_of],
+            "inclination": np.full(self.target.point_count, layout.flow.inclination),
+            **({} if self.speed_factor is None else {"speed_factor": self.speed_factor}),
+        }

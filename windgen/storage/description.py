@@ -1,0 +1,149 @@
+"""What a file holds, as data and as labelled phrases."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from windgen.storage.field import Field, sample_type, wind_components
+from windgen.storage.results import Results
+
+_QUANTITIES = {
+    "point": "at a point",
+    "sum": "in the sum over the points",
+    "difference": "in neighbours' differences",
+    "uw": "in the covariance of u and w",
+}
+_ERROR_ROWS = [
+    ("errors", "", "each in its worst octave"),
+    ("by blend", "evolution_", "each in its worst octave"),
+    ("by scheme", "scheme_", "over all frequencies"),
+]
+
+
+def facts(field: Field) -> dict[str, Any]:
+    return {
+        **field.attrs,
+        "points": len(field.x),
+        "steps": len(field.time),
+        "components": list(field.components),
+        "dtype": str(sample_type(field)),
+        "groups": dict(Counter(field.group)),
+        "gauges": len(field.gauge_x),
+        "ranges": {
+            name: [float(values.min()), float(values.max())]
+            for name in ("x", "y", "z", "mean_speed", "gauge_x", "speed_factor")
+            if (values := getattr(field, name)) is not None and len(values)
+        },
+    }
+
+
+def describe(field: Field) -> dict[str, str]:
+    known = facts(field)
+
+    def span(name: str) -> str:
+        return " to ".join(dict.fromkeys(f"{end:.6g}" for end in known["ranges"][name]))
+
+    rows = {}
+    if known["points"]:
+        groups = (f"{name or 'unnamed'} {count:,}" for name, count in known["groups"].items())
+        rows = {
+            "components": f"{', '.join(wind_components(field))} in m/s, {known['dtype']}",
+            "points": f"{known['points']:,} ({', '.join(groups)})",
+            "extent": ", ".join(f"{axis} {span(axis)}" for axis in "xyz") + " m",
+            "mean speed": f"{span('mean_speed')} m/s",
+        }
+    if field.speed_factor is not None:
+        rows["mean speed"] += f", times a speed_factor of {span('speed_factor')}"
+    if known["gauges"]:
+        rows["waves"] = f"eta in m at {known['gauges']:,} gauges, x {span('gauge_x')} m"
+    return rows | _origin(known) | departures(known) | evolution(known)
+
+
+def evolution(attrs: Mapping[str, Any]) -> dict[str, str]:
+    return {"T0": f"{attrs['t0']!r} s, weight {attrs['weight']:.6g}"} if "t0" in attrs else {}
+
+
+def results_facts(results: Results) -> dict[str, Any]:
+    datasets = {
+        each.path: {"shape": each.values.shape, "units": each.units, "long_name": each.long_name}
+        for each in results.series
+    }
+    return {**results.attrs, "steps": results.steps, "datasets": datasets}
+
+
+def describe_results(results: Results) -> dict[str, str]:
+    groups: dict[str, list[str]] = {}
+    for each in results.series:
+        group, _, name = each.path.rpartition("/")
+        rows = f" at {len(each.numbers):,} {each.row_kind}s" if each.row_kind else ""
+        names = groups.setdefault(f"{group}/", [])
+        if names and names[-1].endswith(rows):
+            names[-1] = names[-1].removesuffix(rows)
+        names.append(name + rows)
+    modes = {
+        f"{part} modes": ", ".join(f"{f:.3g}" for f in results.attrs[key]) + " Hz"
+        for part in ("blade", "tower")
+        if (key := f"{part}_frequencies") in results.attrs
+    }
+    return {
+        "content": results.attrs["content"],
+        **{group: ", ".join(names) for group, names in groups.items()},
+        **modes,
+        **_origin(results_facts(results)),
+    }
+
+
+def _origin(known: Mapping[str, Any]) -> dict[str, str]:
+    duration = known["steps"] * known["dt"]
+    return {
+        "time": f"{known['steps']:,} steps of {known['dt']:g} s = {duration:,.10g} s",
+        "method": known["method"] + f", scheme {known['scheme']}" * (known["scheme"] != "none"),
+        **({"amplitudes": "gaussian"} if known.get("amplitudes") == "gaussian" else {}),
+        "seed": f"{known['seed']}, realization {known['realization']}",
+        "written by": f"windgen {known['windgen_version']}",
+    }
+
+
+def departures(attrs: Mapping[str, Any]) -> dict[str, str]:
+    """What a field's attributes say of its distance from the target, as labelled phrases."""
+    rows = {}
+    if attrs.get("neighbours"):
+        error = attrs["coherence_error"]
+        rows["neighbours"] = f"{attrs['neighbours']}, with a coherence error of about {error:.2g}"
+    elif attrs.get("knots"):
+        error = attrs["interpolation_error"]
+        rows["knots"] = f"{attrs['knots']}, with a coherence error of {error:.2g} between them"
+    if attrs.get("terms"):
+        rows["evolution"] = (
+            f"{attrs['terms']} terms, with an error of {attrs['evolution_error']:.2g}"
+        )
+    if attrs.get("records"):
+        rows["records"] = f"{attrs['records']} histories are measured, and the others follow them"
+    if attrs.get("order"):
+        rows["filter"] = (
+            f"order {attrs['order']}, spectral error {100 * attrs['spectral_error']:.1f} %, "
+            f"spectra {attrs['spectrum_ratio_min']:.2f} to {attrs['spectrum_ratio_max']:.2f} of "
+            "the target"
+        )
+    if attrs.get("repair_change"):
+        rows["repair"] = f"coherence changed by up to {attrs['repair_change']:.2g} to make it valid"
+    for label, prefix, scope in _ERROR_ROWS:
+        if any(attrs.get(f"{prefix}{kind}_error") for kind in _QUANTITIES):
+            rows[label] = f"{variance_errors(attrs, prefix)}, {scope}"
+    return rows
+
+
+def variance_errors(attrs: Mapping[str, Any], prefix: str = "") -> str:
+    """The errors that a structure feels, as a phrase."""
+    parts = [
+        f"{_percent(attrs[key])} {quantity}"
+        for kind, quantity in _QUANTITIES.items()
+        if (key := f"{prefix}{kind}_error") in attrs
+    ]
+    return ", ".join(parts)
+
+
+def _percent(share: float) -> str:
+    if abs(share) < 0.0005:
+        return "0 %"
+    return f"{100 * share:+.1f} %" if abs(share) < 0.1 else f"{100 * share:+,.0f} %"

@@ -1,0 +1,155 @@
+"""The conventions of every HDF5 file that windgen writes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from windgen._util.arrays import Array, Indices
+from windgen.errors import InputError
+from windgen.storage.atomic import atomic_path
+from windgen.version import __version__
+
+FORMAT_VERSION = 1
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+@contextmanager
+def create_file(path: Path, force: bool) -> Iterator[h5py.File]:
+    with atomic_path(path, force) as temporary:
+        # Locking fails on NFS and Lustre, and nobody else knows the temporary name.
+        file = h5py.File(temporary, "x", locking=False, track_order=True)
+        try:
+            file.attrs.update(
+                format_version=FORMAT_VERSION,
+                windgen_version=__version__,
+                numpy_version=np.__version__,
+                h5py_version=h5py.__version__,
+                hdf5_version=h5py.version.hdf5_version,
+            )
+            yield file
+        except BaseException:
+            # On a full disk closing fails too, and would hide the cause.
+            with suppress(Exception):
+                file.close()
+            raise
+        try:
+            file.close()
+        except RuntimeError as error:
+            raise OSError(str(error)) from None
+
+
+def open_file(path: Path) -> h5py.File:
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    try:
+        file = h5py.File(path, "r", locking=False)
+    except OSError:
+        fault = "is cut short or damaged" if is_cut_short(path) else "is not an HDF5 file"
+        raise InputError(f"{path} {fault}; expected a file written by windgen") from None
+    try:
+        version = file.attrs.get("format_version") if "windgen_version" in file.attrs else None
+    except (OSError, KeyError, RuntimeError):
+        file.close()
+        raise InputError(f"{path} is damaged; make it again") from None
+    if not isinstance(version, int | np.integer) or version != FORMAT_VERSION:
+        file.close()
+        if not isinstance(version, int | np.integer):
+            raise InputError(f"{path} was not written by windgen")
+        raise InputError(
+            f"{path} has format version {version}, and this windgen reads up to "
+            f"{FORMAT_VERSION}; upgrade windgen"
+        )
+    return file
+
+
+def add_axis(
+    parent: h5py.Group, name: str, values: Any, units: str, long_name: str
+) -> h5py.Dataset:
+    axis = add_dataset(parent, name, (), units, long_name, data=values)
+    axis.make_scale(name)
+    return axis
+
+
+def add_time_axis(file: h5py.File, steps: int, dt: float) -> h5py.Dataset:
+    """Written in pieces, so that a long record needs no more memory than a short one."""
+    axis = file.create_dataset("time", (steps,), float)
+    axis.attrs.update(units="s", long_name="time")
+    axis.make_scale("time")
+    for start in range(0, steps, 2**18):
+        stop = min(start + 2**18, steps)
+        axis[start:stop] = np.arange(start, stop) * dt
+    return axis
+
+
+def add_dataset(
+    parent: h5py.Group,
+    name: str,
+    axes: Sequence[h5py.Dataset],
+    units: str,
+    long_name: str,
+    *,
+    data: Any = None,
+    dtype: Any = None,
+) -> h5py.Dataset:
+    """With `data` (a list is taken as text), or empty with a `dtype`."""
+    if isinstance(data, list):
+        data = np.array(data, h5py.string_dtype())
+    shape = tuple(map(len, axes)) if data is None else None
+    dataset = parent.create_dataset(name, shape, dtype, data)
+    dataset.attrs.update(units=units, long_name=long_name)
+    for dimension, axis in zip(dataset.dims, axes, strict=False):
+        dimension.attach_scale(axis)
+    return dataset
+
+
+def put_rows(array: Any, rows: Indices, start: int, values: Array) -> None:
+    """Write ascending rows from column `start` on, each unbroken run in one piece."""
+    columns = slice(start, start + values.shape[1])
+    for first, end in _runs(rows):
+        array[rows[first] : rows[end - 1] + 1, columns] = values[first:end]
+
+
+def get_rows(array: Any, rows: Indices, columns: slice = slice(None)) -> Array:
+    """Read rows in any order, each unbroken run in one piece."""
+    return np.vstack(
+        [array[rows[first] : rows[end - 1] + 1, columns] for first, end in _runs(rows)]
+    )
+
+
+def _runs(rows: Indices) -> Iterator[tuple[int, int]]:
+    return pairwise([0, *(np.flatnonzero(np.diff(rows) != 1) + 1), len(rows)])
+
+
+def plain_attributes(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        key: value.tolist() if hasattr(value, "tolist") else value
+        for key, value in attributes.items()
+    }
+
+
+def content_of(path: Path) -> str:
+    """`field`, or the command that worked the file out from one."""
+    with open_file(path) as file:
+        return str(file.attrs.get("content", "field"))
+
+
+def is_cut_short(path: Path) -> bool:
+    """Whether this is the start of an HDF5 file, or an empty one, as a failed copy leaves."""
+    try:
+        with path.open("rb") as file:
+            if not _SIGNATURE.startswith(file.read(len(_SIGNATURE))):
+                return False
+    except OSError:
+        return False
+    try:
+        h5py.File(path, "r", locking=False).close()
+    except OSError:
+        return True
+    return False

@@ -1,0 +1,1 @@
+"""Forces of wind and waves on members: `windgen loads`."""

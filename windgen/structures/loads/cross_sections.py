@@ -1,0 +1,68 @@
+"""The wind as the cross-sections of members meet it: resolved normal to each."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from windgen._util.arrays import Array
+from windgen.models.registry import Unsuitable
+from windgen.models.turbulence import COMPONENTS
+
+_NEGLIGIBLE = 1e-6
+_STEEP = np.sqrt(0.5)
+
+
+@dataclass(frozen=True)
+class Sections:
+    """Arrays with a row for each point."""
+
+    width: Array
+    length: Array
+    speed: Array
+    """Of the mean wind's part normal to the member."""
+    incidence: Array
+    """Radians by which that part rises against a deck."""
+    drag_direction: Array
+    lift_direction: Array
+    """Upward on a deck, and to the left of the wind on a steep member."""
+    along: Array
+    """The shares of u, v and w in the gust along the drag."""
+    across: Array
+    """Their shares in the gust along the lift."""
+
+    @property
+    def moment_axis(self) -> Array:
+        """A positive moment moves the windward edge along the lift."""
+        return np.cross(self.lift_direction, self.drag_direction)
+
+    def __getitem__(self, rows: Any) -> "Sections":
+        return Sections(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+
+def resolve(axes: Array, width: Array, length: Array, speed: Array, wind: Array) -> Sections:
+    """`axes` are the members' unit vectors, and `wind` comes from `wind_axes`."""
+    normal = wind[:, 0] - np.vecdot(wind[:, 0], axes)[:, None] * axes
+    cosine = np.linalg.norm(normal, axis=1)
+    if cosine.min() < 1e-3:
+        raise Unsuitable(
+            "", "lies along the wind, so no mean wind crosses it; check site.flow_angle and axis"
+        )
+    drag = normal / cosine[:, None]
+    lift = np.cross(axes, drag)
+    is_steep = np.abs(axes[:, 2]) > _STEEP
+    positive = np.where(is_steep[:, None], wind[:, 1], [0.0, 0.0, 1.0])
+    lift *= np.where(np.vecdot(lift, positive) < 0, -1, 1)[:, None]
+    incidence = np.where(is_steep, 0.0, np.arctan2(drag[:, 2], lift[:, 2]))
+    along, across = (np.vecdot(wind, each[:, None]) for each in (drag, lift))
+    return Sections(
+        width, length, speed * cosine, incidence, *map(_cleaned, (drag, lift, along, across))
+    )
+
+
+def components_in(*shares: Array) -> list[str]:
+    return [COMPONENTS[index] for index in np.flatnonzero(np.vstack(shares).any(axis=0))]
+
+
+def _cleaned(values: Array) -> Array:
+    return np.where(np.abs(values) > _NEGLIGIBLE, values, 0.0)

@@ -1,0 +1,133 @@
+"""The file of `windgen loads`."""
+
+from functools import partial
+
+import h5py
+import numpy as np
+
+from windgen._util.arrays import Array
+from windgen._util.text import aligned
+from windgen.models.turbulence import COMPONENTS
+from windgen.storage.field import add_point_data, sample_type
+from windgen.storage.hdf5 import add_axis, add_dataset, get_rows
+from windgen.storage.results import add_history
+from windgen.structures.job import Job, Outcome
+from windgen.structures.loads.cross_sections import Sections
+from windgen.structures.loads.morison import Morison
+from windgen.structures.loads.piles import write_pile
+from windgen.structures.loads.section import LoadedGroup, Loads, MeanWind, fit_loads
+from windgen.structures.loads.wind_loads import Gusts
+from windgen.synthesis.grid import as_slice, pieces_within
+from windgen.synthesis.resources import workers
+from windgen.waves.limits import beyond_linear_theory
+from windgen.waves.sea import Waves
+
+_VALUES_AT_ONCE = 500_000
+_QUANTITIES = {
+    "drag": ("N m-1", "drag per unit length"),
+    "lift": ("N m-1", "lift per unit length"),
+    "moment": ("N m m-1", "moment per unit length"),
+    **{f"f{axis}": ("N", f"nodal force along {axis}") for axis in "xyz"},
+    **{f"m{axis}": ("N m", f"nodal moment about {axis}") for axis in "xyz"},
+}
+
+
+def write(job: Job) -> Outcome:
+    field = job.field
+    wind = MeanWind(field.mean_speed, field.flow_angle, field.inclination, list(field.components))
+    waves = job.stored.section("waves", Waves)
+    fit = partial(fit_loads, groups=job.stored.point_groups, wind=wind, waves=waves)
+    loads, groups = job.fit("loads", Loads, fit)
+    static = {
+        name: _with_nodal(each.model.static(each.sections, loads.air_density), each.sections)
+        for name, each in groups.items()
+    }
+    histories = sum(len(static[name]) * len(each.points) for name, each in groups.items())
+    histories += sum(2 + len(m.levels) for m in loads.groups.values() if isinstance(m, Morison))
+    job.check_output(histories * len(field.time) * sample_type(field).itemsize)
+    rows, warnings = [], list[str]()
+    with job.create("loads", loads) as file:
+        for name, model in loads.groups.items():
+            place = file.create_group(name, track_order=True)
+            place.attrs["model"] = model.name
+            if isinstance(model, Morison) and waves:
+                force, remarks = write_pile(job, place, model, waves, loads.water_density)
+                warnings += [*beyond_linear_theory(waves), *(f"{name} {each}" for each in remarks)]
+                least, most = force.min() / 1e3, force.max() / 1e3
+                facts = f"gauge {model.gauge}", f"force {least:,.5g} to {most:,.5g} kN"
+            else:
+                _write_group(job, place, groups[name], loads, static[name])
+                facts = _facts(groups[name], static[name])
+            rows.append([name, model.name, *facts])
+    return Outcome("\n".join(aligned(rows)), list(dict.fromkeys(warnings)))
+
+
+def _facts(group: LoadedGroup, static: dict[str, Array]) -> tuple[str, str]:
+    force = ", ".join(f"{static[f'f{axis}'].sum() / 1e3 + 0:.5g}" for axis in "xyz")
+    length = group.sections.length.sum()
+    return f"{len(group.points):,} points on {length:,.5g} m", f"static force [{force}] kN"
+
+
+def _write_group(
+    job: Job, place: h5py.Group, group: LoadedGroup, loads: Loads, static: dict[str, Array]
+) -> None:
+    field, sections = job.field, group.sections
+    points = add_axis(place, "point", group.points, "1", "index of the point in the field")
+    labels = [field.name[point] for point in group.points]
+    positions = {axis: getattr(field, axis)[group.points] for axis in "xyz"}
+    add_point_data(place, points, {**positions, "name": labels})
+    add_dataset(place, "length", [points], "m", "tributary length", data=sections.length)
+    add_dataset(place, "width", [points], "m", "width of the section", data=sections.width)
+    description = "mean wind speed normal to the member"
+    add_dataset(place, "normal_speed", [points], "m s-1", description, data=sections.speed)
+    datasets = {
+        name: add_history(place, name, points, *_QUANTITIES[name], sample_type(field), values)
+        for name, values in static.items()
+    }
+    runs = pieces_within(range(len(group.points)), _VALUES_AT_ONCE, len(field.time))
+    with workers(job.threads, job.threads) as pool:
+        task = partial(_dynamic, job, group, loads.air_density)
+        for run, forces in zip(runs, pool.map(task, runs), strict=True):
+            for name, values in forces.items():
+                datasets[name][as_slice(run)] = values
+
+
+def _dynamic(job: Job, group: LoadedGroup, density: float, run: range) -> dict[str, Array]:
+    field, sections = job.field, group.sections[as_slice(run)]
+    records = {
+        name: get_rows(field[name], group.points[as_slice(run)]) for name in group.components
+    }
+    along, across = (
+        _combined(records, dict(zip(COMPONENTS, shares.T, strict=True)))
+        for shares in (sections.along, sections.across)
+    )
+    forces = group.model.dynamic(
+        sections, density, Gusts(along, across, job.harmonics, field.speed_factor)
+    )
+    return _with_nodal(forces, sections)
+
+
+def _with_nodal(per_length: dict[str, Array], sections: Sections) -> dict[str, Array]:
+    """Adds the forces and moments on the nodes, in the axes of the points."""
+    directions = {
+        "f": {"drag": sections.drag_direction, "lift": sections.lift_direction},
+        "m": {"moment": sections.moment_axis},
+    }
+    nodal = {
+        kind + axis: _combined(
+            per_length, {name: each[:, index] * sections.length for name, each in parts.items()}
+        )
+        for kind, parts in directions.items()
+        if parts.keys() & per_length.keys()
+        for index, axis in enumerate("xyz")
+    }
+    return per_length | nodal
+
+
+def _combined(values: dict[str, Array], factors: dict[str, Array]) -> Array:
+    """The sum of those present, each with a factor for every point."""
+    total = np.zeros_like(next(iter(values.values())))
+    for name in factors:
+        if name in values and factors[name].any():
+            total += (values[name].T * factors[name].astype(total.dtype)).T
+    return total

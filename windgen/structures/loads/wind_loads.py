@@ -1,0 +1,195 @@
+"""What every load model provides, and the two for wind."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from windgen._util.arrays import Array
+from windgen.models.parameters import Parameters, Problem
+from windgen.models.registry import Model, register
+from windgen.models.values import Lengths, Number, Position, Switch, read_number
+from windgen.structures.loads.admittance import Admittances, UnitAdmittance
+from windgen.structures.loads.cross_sections import Sections, components_in
+from windgen.synthesis.blending import SpeedBlend
+from windgen.synthesis.filtering import Harmonics
+
+_BLENDED_SPEEDS = 5
+
+
+class Load(Model):
+    """How a part of the structure turns flow into force."""
+
+    registry: ClassVar[dict[str, type[Model]]] = {}
+
+
+@dataclass(frozen=True)
+class Gusts:
+    """Fluctuations at some sections, shaped (point, time)."""
+
+    along: Array
+    across: Array
+    harmonics: Callable[[Array], Harmonics]
+    speed_factor: Array | None = None
+    """On the mean speed at each time, if it varies."""
+
+
+class WindLoad(Load):
+    """Forces per unit length on members through a group's points."""
+
+    width: Lengths = Field(
+        description="B in m: one value, [start, end] along each member, or one for each point."
+    )
+    axis: Position | None = Field(
+        None,
+        description="The direction of straight, parallel members. Default: through the points in "
+        "order; in a grid, upright.",
+    )
+    length: Lengths | None = Field(
+        None,
+        description="Tributary length in m: one value, or one for each point. Default: half the "
+        "way to each neighbour.",
+    )
+    neglect: tuple[Literal["v", "w"], ...] = Field(
+        (), description="Components to take as zero, where skew wind would need them."
+    )
+
+    def conflicts(self) -> Iterator[Problem]:
+        if self.axis and not np.linalg.norm(self.axis):
+            yield Problem(("axis",), "has no direction; write it as in [0, 0, 1]")
+
+    def components(self, sections: Sections) -> list[str]:
+        """Those of the field that it needs."""
+        raise NotImplementedError
+
+    def static(self, sections: Sections, density: float) -> dict[str, Array]:
+        """Drag, and perhaps lift and moment, per unit length in the mean wind."""
+        raise NotImplementedError
+
+    def dynamic(self, sections: Sections, density: float, gusts: Gusts) -> dict[str, Array]:
+        """What the gusts add to each, shaped (point, time)."""
+        raise NotImplementedError
+
+
+_Size = Annotated[Number, Field(ge=-1e3, le=1e3)]
+
+
+class Coefficient(Parameters):
+    """value + slope x angle of attack. One without a slope may be written as a number."""
+
+    value: _Size = Field(description="At no angle of attack, referred to the width.")
+    slope: _Size = Field(0.0, description="Per radian.")
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | list) else {"value": read_number(given)}
+
+    def at(self, incidence: Array) -> Array:
+        return self.value + self.slope * incidence
+
+
+@register
+class Buffeting(WindLoad):
+    """Quasi-steady drag, lift and moment on a deck, linear in the gusts."""
+
+    name = "buffeting"
+    drag: Coefficient = Field(description="C_D, as in {value: 0.07, slope: 0.06}.")
+    lift: Coefficient = Field(description="C_L, positive upward.")
+    moment: Coefficient = Field(description="C_M, positive when it raises the windward edge.")
+    admittance: Admittances = Field(
+        "unit", validate_default=True, description="One model, or one for each term."
+    )
+    lift_in_drag: Switch = Field(
+        True, description="Whether the drag from w has C_D' - C_L, or only C_D'."
+    )
+
+    def components(self, sections: Sections) -> list[str]:
+        return components_in(sections.along, sections.across)
+
+    def _terms(self, sections: Sections) -> dict[str, tuple[Array, Array]]:
+        """Each force's coefficient and its factor on w / U, times B or B^2."""
+        drag, lift, moment = (
+            each.at(sections.incidence) for each in (self.drag, self.lift, self.moment)
+        )
+        width = sections.width
+        return {
+            "drag": (width * drag, width * (self.drag.slope - lift * self.lift_in_drag)),
+            "lift": (width * lift, width * (self.lift.slope + drag)),
+            "moment": (width**2 * moment, width**2 * self.moment.slope),
+        }
+
+    def static(self, sections: Sections, density: float) -> dict[str, Array]:
+        pressure = density / 2 * sections.speed**2
+        return {name: pressure * own for name, (own, _) in self._terms(sections).items()}
+
+    def dynamic(self, sections: Sections, density: float, gusts: Gusts) -> dict[str, Array]:
+        dtype = gusts.along.dtype
+        admittances = dict(self.admittance)
+        felt = {
+            letter: _admitted(
+                gust,
+                {admittances[key] for key in admittances if key[-1] == letter},
+                sections,
+                gusts,
+            )
+            for letter, gust in (("u", gusts.along), ("w", gusts.across))
+        }
+        scale = density / 2 * sections.speed
+        forces = {
+            name: (2 * scale * own).astype(dtype)[:, None] * felt["u"][admittances[f"{name}_u"]]
+            + (scale * slope).astype(dtype)[:, None] * felt["w"][admittances[f"{name}_w"]]
+            for name, (own, slope) in self._terms(sections).items()
+        }
+        if (factor := gusts.speed_factor) is not None:
+            for name, static in self.static(sections, density).items():
+                forces[name][:] = factor * forces[name] + np.outer(static, factor**2 - 1)
+        return forces
+
+
+def _admitted(gust: Array, models: set[Any], sections: Sections, gusts: Gusts) -> dict[Any, Array]:
+    """The gust through each admittance."""
+    records = {model: gust for model in models if isinstance(model, UnitAdmittance)}
+    if filters := models - records.keys():
+        harmonics = gusts.harmonics(gust)
+        times, time_of = np.unique(sections.width / sections.speed, return_inverse=True)
+        # Under a varying mean, the filters of a few speeds are blended.
+        factor = np.ones(1) if gusts.speed_factor is None else gusts.speed_factor
+        blend = SpeedBlend(factor.min(), factor.max(), _BLENDED_SPEEDS)
+        for model in filters:
+            records[model] = np.zeros_like(gust)
+            for fixed, share in zip(blend.factors, blend.shares(factor), strict=True):
+                gains = np.sqrt(model.squared(times[:, None] / fixed * harmonics.f))
+                lines = harmonics.coefficients * gains.astype(gust.dtype)[time_of]
+                records[model] += share.astype(gust.dtype) * harmonics.records(lines)
+    return records
+
+
+@register
+class Drag(WindLoad):
+    """rho C B (U + u)^2 / 2 on towers, piers and cables. It reverses if the wind does."""
+
+    name = "drag"
+    coefficient: Number = Field(gt=0, le=1e3, description="C, referred to the width.")
+    crosswind: Switch = Field(
+        False, description="Lets the force follow the instantaneous wind, which adds a lift."
+    )
+
+    def components(self, sections: Sections) -> list[str]:
+        return components_in(sections.along, sections.across * self.crosswind)
+
+    def static(self, sections: Sections, density: float) -> dict[str, Array]:
+        drag = density / 2 * self.coefficient * sections.width * sections.speed**2
+        return {"drag": drag} | ({"lift": np.zeros_like(drag)} if self.crosswind else {})
+
+    def dynamic(self, sections: Sections, density: float, gusts: Gusts) -> dict[str, Array]:
+        scale, mean = (
+            values.astype(gusts.along.dtype)[:, None]
+            for values in (density / 2 * self.coefficient * sections.width, sections.speed)
+        )
+        factor = 1 if gusts.speed_factor is None else gusts.speed_factor.astype(mean.dtype)
+        along = mean * factor + gusts.along
+        speed = np.hypot(along, gusts.across) if self.crosswind else np.abs(along)
+        forces = {"drag": scale * (speed * along - mean**2)}
+        return forces | ({"lift": scale * speed * gusts.across} if self.crosswind else {})

@@ -1,0 +1,1 @@
+"""A wind turbine's response: `windgen turbine`."""

@@ -1,0 +1,191 @@
+"""The file of `windgen turbine`."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+import h5py
+import numpy as np
+
+from windgen._util.arrays import Array, Indices
+from windgen._util.machine import allowed_memory
+from windgen._util.sizes import format_size
+from windgen._util.text import aligned
+from windgen.config.settings import Simulation
+from windgen.config.site import Site
+from windgen.errors import InputError
+from windgen.models.flow import Flow
+from windgen.models.turbulence import Turbulence
+from windgen.storage.field import sample_type
+from windgen.storage.hdf5 import add_axis, add_dataset, get_rows
+from windgen.storage.results import add_history
+from windgen.structures.job import Job, Outcome
+from windgen.structures.turbine.gust_statistics import GustStatistics, from_models, from_records
+from windgen.structures.turbine.interpolation import Blend, interpolate
+from windgen.structures.turbine.model import TurbineModel
+from windgen.structures.turbine.placement import PlacedTurbine, fit_turbine
+from windgen.structures.turbine.section import Turbine
+from windgen.structures.turbine.spacing_warning import of_spacing
+from windgen.synthesis.resources import Workers, workers
+
+_QUANTITIES = {
+    "blade_tip": ("m", "downwind displacement of a blade's tip from its root"),
+    "blade_base_shear": ("N", "downwind shear that a blade puts on the hub"),
+    "tower_top": ("m", "downwind displacement of the tower's top"),
+}
+_CASES = {
+    "fixed": "blades on a hub that stands still",
+    "lumped": "the rotor as a mass on the tower, without its wind load",
+    "loaded": "the rotor as a mass on the tower, with its wind load",
+    "coupled": "blades and tower joined through the base shear",
+}
+# Bytes held for each sample of a blade's node, and of a point of the field.
+_NODE_BYTES = 150
+_POINT_BYTES = 40
+_RECORDS_TO_FIT = 40
+
+
+def write(job: Job) -> Outcome:
+    field, site = job.field, job.stored.section("site", Site)
+    if site is None:
+        raise InputError(f"{job.sources[0]} holds no wind; simulate it with a site and points")
+    groups, components = job.stored.point_groups, list(field.components)
+    fit = partial(fit_turbine, groups=groups, flow=site.flow, components=components)
+    turbine, placed = job.fit("turbine", Turbine, fit)
+    model = TurbineModel(turbine)
+    substeps = model.substeps(field.attrs["dt"])
+    dt, steps = field.attrs["dt"] / substeps, len(field.time) * substeps
+    nodes = turbine.rotor.blades * len(model.blade.nodes) + len(model.tower.nodes)
+    _require_memory(steps, nodes, len(placed.rotor_points))
+    job.check_output((nodes + 30) * steps * sample_type(field).itemsize)
+    with workers(job.threads, job.threads) as pool:
+        on_blades, on_tower = _wind(job, placed, model, np.arange(steps) * dt, substeps, pool)
+        results = model.response(on_blades.reshape(turbine.rotor.blades, -1, steps), on_tower, dt)
+    frequencies = {
+        "blade_frequencies": model.blade_frequencies[:2] / (2 * np.pi),
+        "tower_frequencies": model.tower_frequencies[:2] / (2 * np.pi),
+    }
+    with job.create("turbine", turbine, substeps) as file:
+        file.attrs.update(frequencies)
+        _write_response(file, results, turbine, sample_type(field))
+        _write_wind(
+            file,
+            turbine,
+            model,
+            on_blades.astype(sample_type(field)),
+            on_tower.astype(sample_type(field)),
+        )
+    warnings = [*_of_time_step(job, model), *_of_points(job, placed, site.flow)]
+    return Outcome(_summary(results, frequencies, dt), warnings)
+
+
+def _require_memory(steps: int, nodes: int, points: int) -> None:
+    needed = steps * (nodes * _NODE_BYTES + points * _POINT_BYTES)
+    if needed > allowed_memory():
+        raise InputError(
+            f"{steps:,} steps of the response need about {format_size(needed)} of memory, and "
+            f"there is {format_size(allowed_memory())}; use a shorter field, or fewer "
+            "turbine.substeps"
+        )
+
+
+def _wind(
+    job: Job, placed: PlacedTurbine, model: TurbineModel, time: Array, substeps: int, pool: Workers
+) -> tuple[Array, Array]:
+    """Speeds along the rotor's axis at the nodes of the blades and of the tower."""
+    site, varying = placed.site, job.field.speed_factor
+    factor = 1 if varying is None else np.interp(time, job.field.time, varying)
+
+    def speeds(points: Indices, blend: Blend, heights: Array) -> Array:
+        used = np.unique(blend.cells[np.flatnonzero(np.bincount(blend.cell.ravel()))])
+        cells = np.searchsorted(used, blend.cells).clip(max=len(used) - 1)
+        harmonics = job.harmonics(get_rows(job.field["u"], points[used]))
+        gusts = interpolate(harmonics, blend._replace(cells=cells), substeps, pool)
+        return (site.mean_speed(heights) * factor + gusts) * site.facing(heights)
+
+    radii, heights = placed.turbine.rotor.hub_radius + model.blade.nodes, model.tower.nodes
+    return (
+        speeds(placed.rotor_points, *site.on_blades(radii, time)),
+        speeds(placed.tower_points, site.on_tower(heights), heights[:, None]),
+    )
+
+
+def _write_response(
+    file: h5py.File, results: dict[str, Array], turbine: Turbine, dtype: np.dtype
+) -> None:
+    blades = add_axis(file, "blade", np.arange(turbine.rotor.blades), "1", "index of the blade")
+    for case, description in _CASES.items():
+        file.create_group(case, track_order=True).attrs["description"] = description
+    for path, values in results.items():
+        case, name = path.split("/")
+        rows = blades if values.ndim == 2 else None
+        add_history(file[case], name, rows, *_QUANTITIES[name], dtype)[:] = values
+
+
+def _write_wind(
+    file: h5py.File, turbine: Turbine, model: TurbineModel, on_blades: Array, on_tower: Array
+) -> None:
+    count, radii = turbine.rotor.blades, turbine.rotor.hub_radius + model.blade.nodes
+    of_blades = {
+        "blade_index": ("1", "the node's blade", np.arange(count).repeat(len(radii))),
+        "radius": ("m", "distance from the rotor's axis", np.tile(radii, count)),
+    }
+    of_tower = {"z": ("m", "height above the ground", model.tower.nodes)}
+    for name, speeds, details in (("blades", on_blades, of_blades), ("tower", on_tower, of_tower)):
+        group = file.create_group(name, track_order=True)
+        nodes = add_axis(group, "node", np.arange(len(speeds)), "1", "index of the node")
+        for key, (units, long_name, data) in details.items():
+            add_dataset(group, key, [nodes], units, long_name, data=data)
+        description = "wind speed along the rotor's axis, with the mean"
+        add_history(group, "wind_speed", nodes, "m s-1", description, speeds.dtype)[:] = speeds
+
+
+def _summary(results: dict[str, Array], frequencies: dict[str, Array], dt: float) -> str:
+    facts = [
+        [key.replace("_", " "), ", ".join(f"{f:.3g}" for f in values) + " Hz"]
+        for key, values in frequencies.items()
+    ]
+    rows = [["", "mean", "sigma", "largest", ""]]
+    for path, values in results.items():
+        figures = (values.mean(), values.std(), values.max())
+        units = _QUANTITIES[path.partition("/")[2]][0]
+        rows.append([path, *(f"{each:,.{3 * (units == 'm')}f}" for each in figures), units])
+    return "\n".join(aligned([*facts, ["time step", f"{dt:.4g} s"]]) + aligned(rows))
+
+
+def _of_points(job: Job, placed: PlacedTurbine, flow: Flow) -> Iterator[str]:
+    if gusts := _modelled_gusts(job, placed, flow):
+        yield from of_spacing(placed, gusts)
+    else:
+        for warning in of_spacing(placed, _recorded_gusts(job, placed)):
+            yield f"{warning}. These figures come from the records, and are rough if they are short"
+
+
+def _modelled_gusts(job: Job, placed: PlacedTurbine, flow: Flow) -> GustStatistics | None:
+    """None for a field from a user's own model that is not registered here."""
+    with suppress(InputError):
+        turbulence = job.stored.section("turbulence", Turbulence)
+        simulation = job.stored.section("simulation", Simulation)
+        if turbulence and turbulence.u and simulation:
+            low, high = simulation.band
+            low = max(low, 0.5 / (len(job.field.time) * job.field.attrs["dt"]))
+            return from_models(turbulence.u, flow, placed.turbine.tower.height, low, high)
+    return None
+
+
+def _recorded_gusts(job: Job, placed: PlacedTurbine) -> GustStatistics:
+    places = placed.site.rotor_places
+    from_hub = np.hypot(places[:, 0], places[:, 1] - placed.turbine.tower.height)
+    nearest = np.sort(np.argsort(from_hub)[:_RECORDS_TO_FIT])
+    records = job.harmonics(get_rows(job.field["u"], placed.rotor_points[nearest]))
+    return from_records(records, placed.site.pairs(places[nearest]))
+
+
+def _of_time_step(job: Job, model: TurbineModel) -> Iterator[str]:
+    nyquist = 0.5 / job.field.attrs["dt"]
+    for name, first in (("blade", model.blade_frequencies), ("tower", model.tower_frequencies)):
+        if (f := first[0] / (2 * np.pi)) > nyquist:
+            yield (
+                f"the {name}'s first mode is at {f:.3g} Hz and the field holds no gusts above "
+                f"{nyquist:.3g} Hz, so its resonance is missed; simulate with a smaller dt"
+            )

@@ -1,0 +1,70 @@
+"""Gusts between a field's points, with the variance that plain interpolation would lose.
+
+Fast gusts at two points are nearly independent, so their mean has only half their variance. Each
+octave is therefore scaled back up, by how alike the records themselves are in that octave.
+"""
+
+from collections.abc import Iterator
+from functools import reduce
+from itertools import combinations_with_replacement
+from typing import NamedTuple
+
+import numpy as np
+
+from windgen._util.arrays import Array, Indices
+from windgen.synthesis.filtering import Harmonics
+from windgen.synthesis.resources import Workers
+
+# Slower than this many cycles in a record, one gain serves all.
+_SLOWEST_BAND = 8
+
+
+class Blend(NamedTuple):
+    """Where places lie among a field's points at each time."""
+
+    cells: Indices
+    """The points at the corners of each line or triangle, shaped (cell, corner)."""
+    cell: Indices
+    """Shaped (place, time), or (place, 1) for places that stand still."""
+    weights: Array
+    """Shaped (corner, place, time or 1); they add up to 1."""
+
+
+def interpolate(harmonics: Harmonics, blend: Blend, substeps: int, pool: Workers) -> Array:
+    """Shaped (place, time). `blend.cells` counts the rows of `harmonics`."""
+    coefficients, steps = harmonics.coefficients, harmonics.steps * substeps
+    weights = blend.weights.astype(coefficients.real.dtype)
+    samples = (blend.cells.T * steps)[:, blend.cell] + np.arange(steps)
+    pairs = list(combinations_with_replacement(range(len(weights)), 2))
+
+    def octave(window: Array) -> Array:
+        part = coefficients[:, : len(window)] * window.astype(weights.dtype)
+        covariances = [
+            np.vecdot(part[blend.cells[:, a]], coefficients[blend.cells[:, b], : len(window)]).real
+            for a, b in pairs
+        ]
+        records = np.ascontiguousarray(harmonics.records(part, substeps))
+        result = np.empty(samples.shape[1:], weights.dtype)
+        for place, cell in enumerate(blend.cell):
+            own = weights[:, place]
+            wanted, kept = np.zeros((2, len(cell)), weights.dtype)
+            for (a, b), covariance in zip(pairs, covariances, strict=True):
+                term = own[a] * covariance.take(cell)
+                kept += (1 + (a != b)) * own[b] * term
+                if a == b:
+                    wanted += term
+            gains = np.sqrt(
+                np.maximum(wanted, 0) / np.where(kept > 1e-6 * abs(wanted), kept, np.inf)
+            )
+            result[place] = gains * (own * records.take(samples[:, place])).sum(axis=0)
+        return result
+
+    return reduce(np.add, pool.map(octave, _octaves(len(harmonics.f))))
+
+
+def _octaves(count: int) -> Iterator[Array]:
+    """Overlapping windows on the lines, triangular in log f, that add up to 1."""
+    bands = max(1, round(np.log2(count / _SLOWEST_BAND)))
+    position = np.log2(np.maximum(np.arange(count), 1) / count) + bands - 0.5
+    for band in range(bands):
+        yield np.trim_zeros(np.maximum(1 - np.abs(position.clip(0, bands - 1) - band), 0), "b")

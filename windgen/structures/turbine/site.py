@@ -1,0 +1,151 @@
+"""Where a turbine's turning blades and its tower lie among a field's points."""
+
+from copy import copy
+
+import numpy as np
+
+from windgen._util.arrays import Array
+from windgen.models.flow import Flow, Pairs
+from windgen.models.registry import Unsuitable
+from windgen.structures.turbine.interpolation import Blend
+from windgen.structures.turbine.section import Turbine
+
+# As shares of the radius. A ring of eight points at the tips covers 0.92 of it.
+_LEAST_COVER = 0.9
+_MOST_OUT_OF_PLANE = 0.25
+
+
+class TurbineSite:
+    """Making one checks that the points cover the turbine and that the profile reaches it."""
+
+    def __init__(self, turbine: Turbine, flow: Flow, rotor: Array, tower: Array) -> None:
+        """`rotor` and `tower` are the positions of each group's points."""
+        self._turbine = turbine
+        self._flow = flow
+        self._hub = np.array([turbine.tower.x, turbine.tower.y, turbine.tower.height])
+        self._heading = float(flow.angle_at(self._hub[2:])[0])
+        self._in_plane = self._projected(rotor)
+        self._reach = self._covered_radius()
+        self._tower_heights = self._checked_heights(tower)
+        self.mean_speed(np.array([0, self._hub[2] + turbine.radius]))
+
+    def _projected(self, positions: Array) -> Array:
+        """Metres to the left of the hub and above it."""
+        x, y, up = (positions - self._hub).T
+        cos, sin = np.cos(np.radians(self._heading)), np.sin(np.radians(self._heading))
+        left, downwind = y * cos - x * sin, x * cos + y * sin
+        radius = self._turbine.radius
+        offsets = np.abs(downwind)[np.hypot(left, up) <= 1.5 * radius]
+        if offsets.max(initial=0) > _MOST_OUT_OF_PLANE * radius:
+            raise Unsuitable(
+                "rotor.group",
+                f"has a point {offsets.max():.3g} m from the rotor's plane; simulate its points in "
+                f"a plane through the hub that faces the wind (flow angle {self._heading:g})",
+            )
+        return np.column_stack([left, up])
+
+    def _covered_radius(self) -> float:
+        from scipy.spatial import ConvexHull, QhullError
+
+        try:
+            reach = max(0.0, -ConvexHull(self._in_plane).equations[:, 2].max())
+        except QhullError:
+            reach = 0.0
+        radius, height = self._turbine.radius, self._hub[2]
+        if reach < _LEAST_COVER * radius:
+            raise Unsuitable(
+                "rotor.group",
+                f"covers {reach:.3g} m round the hub, and the blades reach {radius:g} m; simulate "
+                f"points {radius:g} m to each side, from z = {height - radius:g} to "
+                f"{height + radius:g} m",
+            )
+        return reach * (1 - 1e-9)
+
+    def _checked_heights(self, positions: Array) -> Array:
+        height, z = self._hub[2], positions[:, 2]
+        distance = np.linalg.norm((positions - self._hub)[:, :2], axis=1).max()
+        if distance > 0.1 * height or z.min() > 0.5 * height or z.max() < 0.75 * height:
+            raise Unsuitable(
+                "tower.group",
+                f"spans z = {z.min():g} to {z.max():g} m, up to {distance:.3g} m from the tower; "
+                f"simulate points at x = {self._hub[0]:g}, y = {self._hub[1]:g}, from z = "
+                f"{height / 4:g} m or lower to {height:g} m",
+            )
+        return z
+
+    def with_rotor_grid(self, count: int) -> "TurbineSite":
+        """With count x count points on the square round the swept disc."""
+        other, radius = copy(self), self._turbine.radius
+        side = np.linspace(-radius, radius, count)
+        other._in_plane = np.column_stack([side.repeat(count), np.tile(side, count)])
+        other._reach = other._covered_radius()
+        return other
+
+    def with_tower_line(self, count: int) -> "TurbineSite":
+        """With `count` points spaced evenly up the tower, the first one step above the ground."""
+        other = copy(self)
+        other._tower_heights = self._hub[2] * np.arange(1, count + 1) / count
+        return other
+
+    @property
+    def rotor_places(self) -> Array:
+        """Of its points: metres to the left of the hub, and above the ground."""
+        return self._in_plane + np.array([0, self._hub[2]])
+
+    @property
+    def tower_places(self) -> Array:
+        return np.column_stack([np.zeros_like(self._tower_heights), self._tower_heights])
+
+    def pairs(self, places: Array) -> Pairs:
+        """Each of these places in the rotor's plane with each."""
+        left, z = places.T
+        dy, dz = left[:, None] - left, z[:, None] - z
+        above = np.maximum(z, self._lowest)
+        speed = np.maximum(self.mean_speed(z), 1e-3)
+        heights, speeds = (above[:, None], above), (speed[:, None], speed)
+        return Pairs(np.zeros_like(dy), dy, dz, heights, speeds, self._flow)
+
+    def on_blades(self, radii: Array, time: Array) -> tuple[Blend, Array]:
+        """For every node of each blade in turn; also their heights, shaped (place, time)."""
+        rotor = self._turbine.rotor
+        starts = 2 * np.pi * np.arange(rotor.blades) / rotor.blades
+        return self.at_angles(radii, starts[:, None] + rotor.angular_speed * time)
+
+    def at_angles(self, radii: Array, angles: Array) -> tuple[Blend, Array]:
+        """As `on_blades`, for azimuths shaped (blade, time)."""
+        from scipy.spatial import Delaunay
+
+        angles = angles[:, None]
+        heights = (self._hub[2] + radii[:, None] * np.cos(angles)).reshape(-1, angles.shape[-1])
+        within = np.minimum(radii, self._reach)[:, None]
+        places = np.stack([-within * np.sin(angles), within * np.cos(angles)], axis=-1)
+        places = places.reshape(*heights.shape, 2)
+        mesh = Delaunay(self._in_plane)
+        cell = mesh.find_simplex(places, tol=1e-9)
+        transform = mesh.transform.transpose(1, 2, 0)
+        left, up = (places[..., axis] - transform[2, axis].take(cell) for axis in (0, 1))
+        a, b = (row[0].take(cell) * left + row[1].take(cell) * up for row in transform[:2])
+        return Blend(mesh.simplices, cell, np.array([a, b, 1 - a - b])), heights
+
+    def on_tower(self, heights: Array) -> Blend:
+        """Beyond the ends of the points, the nearest one's gusts apply."""
+        levels, points = np.unique(self._tower_heights, return_index=True)
+        position = np.interp(heights, levels, np.arange(len(levels)))[:, None]
+        cell = np.minimum(position.astype(int), len(levels) - 2)
+        cells = np.column_stack([points[:-1], points[1:]])
+        return Blend(cells, cell, np.array([1 - (position - cell), position - cell]))
+
+    @property
+    def _lowest(self) -> float:
+        tower = self._turbine.tower
+        return min(tower.height / tower.elements / 2, tower.height - self._turbine.radius)
+
+    def mean_speed(self, z: Array) -> Array:
+        """The tower's foot takes the speed a little above it, where any profile has one."""
+        return np.maximum(self._flow.speed_at(np.maximum(z, self._lowest)), 0)
+
+    def facing(self, z: Array) -> Array:
+        """The share of the wind that lies along the rotor's axis, where it veers or rises."""
+        lowest = self._hub[2] - self._turbine.radius
+        turned = self._flow.angle_at(np.maximum(z, lowest)) - self._heading
+        return np.cos(np.radians(turned)) * np.cos(np.radians(self._flow.inclination))

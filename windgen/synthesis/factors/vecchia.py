@@ -1,0 +1,93 @@
+"""A factor that is never formed: a sweep through the channels, with interpolated weights."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from windgen._util.arrays import Array, Indices
+from windgen.synthesis.accuracy import Covariance
+from windgen.synthesis.chebyshev import lagrange_weights
+from windgen.synthesis.factors.base import Factor, multiply
+from windgen.synthesis.factors.neighbours import Graph
+from windgen.synthesis.grid import as_slice, pieces, pieces_within
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_CACHED_BYTES = 10**6
+_ENTRIES_AT_ONCE = 2 * 10**6
+
+
+class Sweep(Factor):
+    forms_matrices = False
+
+    def __init__(self, graph: Graph, log_f: Array, weights: Array) -> None:
+        """`weights` are shaped (channel, knot, neighbour + 1)."""
+        self._graph = graph
+        self._log_f = log_f
+        self._weights = weights
+
+    def matrices(self, f: Array) -> Array:
+        raise TypeError("a sparse factor has no matrices")
+
+    def apply(self, f: Array, vectors: Array) -> Array:
+        graph, real = self._graph, vectors.real.dtype
+        columns = vectors.reshape(len(vectors), -1)
+        shares = lagrange_weights(self._log_f, np.log(f)).astype(real)
+        shares = shares.repeat(2 * vectors.shape[2], axis=1)
+        # Each row holds its channel's own phasors until the sweep reaches it. The last stays zero.
+        swept = np.zeros((len(columns) + 1, columns.shape[1]), columns.dtype)
+        columns.take(graph.channels, axis=0, out=swept[:-1], mode="clip")
+        at_once = max(8, _CACHED_BYTES // (self._weights.shape[2] * swept[0].nbytes))
+        for level in graph.levels:
+            for run in pieces(level, at_once):
+                rows = as_slice(run)
+                sources = np.column_stack([graph.neighbours[rows], run])
+                by_knot = multiply(self._weights[rows], swept.take(sources, axis=0))
+                np.einsum("rkc,kc->rc", by_knot.view(real), shares, out=swept[rows].view(real))
+        columns[graph.channels] = swept[:-1]
+        return columns.reshape(vectors.shape)
+
+    def _system(self, f: float) -> tuple["csr_array", "csr_array"]:
+        """B and S in x = B x + S z, in the order of the sweep. B has a spare last column."""
+        from scipy.sparse import csr_array
+
+        graph, size = self._graph, len(self._graph.channels)
+        shares = lagrange_weights(self._log_f, np.log([f]))[:, 0].astype(self._weights.real.dtype)
+        weights = shares @ self._weights
+        starts = np.arange(size + 1) * graph.neighbours.shape[1]
+        data = weights[:, :-1].ravel(), graph.neighbours.ravel(), starts
+        return csr_array(data, (size, size + 1)), self._innovations(f, weights[:, -1])
+
+    def _innovations(self, f: float, sizes: Array) -> "csr_array":
+        from scipy.sparse import diags_array
+
+        return diags_array(sizes, format="csr")
+
+    def covariance(self, f: float) -> Covariance:
+        """Exact, by a sweep back through the channels and one forward."""
+        graph, size = self._graph, len(self._graph.channels)
+        forward, innovations = self._system(f)
+        backward = forward.T.conj().tocsr()
+        levels = [(rows, backward[rows], forward[rows]) for rows in map(as_slice, graph.levels)]
+
+        def factor_rows(channels: Indices) -> Array:
+            """Of L, as conjugated columns."""
+            values = np.zeros((size, len(channels)), forward.dtype)
+            values[graph.positions[channels], np.arange(len(channels))] = 1
+            for rows, back, _ in reversed(levels):
+                values[rows] += back @ values
+            return innovations.T.conj() @ values
+
+        def rows_of(channels: Indices) -> Array:
+            values = np.pad(innovations @ factor_rows(channels), [(0, 1), (0, 0)])
+            for rows, _, forth in levels:
+                values[rows] += forth @ values
+            return values[graph.positions].conj().T
+
+        def diagonal(channels: Indices) -> Array:
+            runs = pieces_within(range(len(channels)), _ENTRIES_AT_ONCE, size)
+            parts = (factor_rows(channels[as_slice(run)]) for run in runs)
+            return np.concatenate([(np.abs(each) ** 2).sum(axis=0, dtype=float) for each in parts])
+
+        return Covariance(rows_of, diagonal)

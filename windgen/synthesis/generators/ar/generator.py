@@ -1,0 +1,102 @@
+"""Runs the fitted filters, a block of steps at a time."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from windgen._util.arrays import Array
+from windgen.synthesis.diagnostics import Diagnostics, SpectralFit
+from windgen.synthesis.generators.ar.fit import CHUNK_BYTES, ArFit
+from windgen.synthesis.grid import Grid, pieces
+from windgen.synthesis.phases import RandomStream
+from windgen.synthesis.process import Block, Group, Progress
+from windgen.synthesis.resources import PROCESS_BYTES, Resources, workers
+
+GOOD_FIT = 0.05
+"""The default order is the first of `_ORDERS` whose spectral error is below this."""
+
+_ORDERS = (2, 4, 8, 16, 32, 64, 128, 256)
+# Fitting and running cost (order x channels)^2 or more, so the default order stops here.
+_LARGEST_DEFAULT_STATE = 16384
+_STEPS_PER_BLOCK = 4096
+
+
+class ArGenerator:
+    whole_histories = False
+    factorises_once = True
+    scratch = 0
+
+    def __init__(
+        self,
+        groups: Sequence[Group],
+        grid: Grid,
+        dtype: np.dtype,
+        resources: Resources,
+        order: int | None,
+    ) -> None:
+        self.diagnostics = Diagnostics()
+        self._groups = groups
+        self._grid = grid
+        self._dtype = dtype
+        self._threads = resources.threads
+        coupled = max((group.size for group in groups if group.coherence), default=1)
+        defaults = [each for each in _ORDERS if each * coupled <= _LARGEST_DEFAULT_STATE]
+        defaults = defaults or list(_ORDERS[:1])
+        self._orders = [order] if order else defaults
+        # The same integrals whether an order was chosen or given, so a stored config repeats a run.
+        self._highest_order = max(defaults[-1], order or 0)
+        widest = max(group.size for group in groups)
+        self._block_steps = max(64, min(_STEPS_PER_BLOCK, CHUNK_BYTES // (8 * widest)))
+        entries = [g.size ** (2 if g.coherence else 1) for g in groups for _ in g.members]
+        model_bytes = 8 * (self._highest_order + 1) * (sum(entries) + 2 * max(entries))
+        model_bytes += 8 * self._orders[-1] * 5 * sum(entries)
+        self.memory = PROCESS_BYTES + model_bytes + 8 * max(CHUNK_BYTES, 16 * max(entries))
+
+    @cached_property
+    def fits(self) -> list[ArFit]:
+        with workers(1, self._threads):
+            fits = [
+                ArFit(member, group.coherence, self._grid, self._highest_order, self.diagnostics)
+                for group in self._groups
+                for member in group.members
+            ]
+            for order in self._orders:
+                for fit in fits:
+                    fit.model.raise_order(order)
+                self.diagnostics.fit = SpectralFit.worst([fit.quality() for fit in fits])
+                if self.diagnostics.fit.error <= GOOD_FIT:
+                    break
+            self.diagnostics.record_errors(*(fit.errors() for fit in fits))
+        return fits
+
+    def blocks(self, stream: RandomStream, progress: Progress) -> Iterator[Block]:
+        work = sum(len(fit.member) for fit in self.fits) * self._grid.steps
+        with workers(1, self._threads):
+            for fit in self.fits:
+                for block in self._run(fit, stream):
+                    progress(block.values.size / work)
+                    yield block
+
+    def _run(self, fit: ArFit, stream: RandomStream) -> Iterator[Block]:
+        model, channels = fit.model, fit.member.indices
+        order, size, stacked = model.order, model.size, model.stacked()
+
+        def normals(draws: range) -> Array:
+            """Shaped (system, step, channel)."""
+            return stream.normals(channels, draws).reshape(-1, size, len(draws)).transpose(0, 2, 1)
+
+        past = model.stationary_start(normals(range(order)))
+        for steps in pieces(range(self._grid.steps), self._block_steps):
+            noise = normals(range(order + steps.start, order + steps.stop)) @ model.noise_factor.mT
+            samples = np.ascontiguousarray(np.concatenate([past, noise], axis=1))
+            flat = samples.reshape(len(samples), -1, 1)
+            for now in range(order * size, flat.shape[1], size):
+                flat[:, now : now + size] += stacked @ flat[:, now - order * size : now]
+            past = samples[:, -order:]
+            values = (samples[:, order:] * model.sigmas[:, None, :]).transpose(0, 2, 1)
+            yield Block(
+                channels,
+                steps.start,
+                values.reshape(len(channels), -1).astype(self._dtype, order="C"),
+            )

@@ -1,0 +1,56 @@
+"""Makes a simulated field pass through records, by kriging at every frequency.
+
+With x a free field and r the records less x at their own channels, x + G_.m inv(G_mm) r passes
+through the records, and elsewhere has the conditional mean and covariance.
+"""
+
+import numpy as np
+
+from windgen._util.arrays import Array, Indices
+from windgen.synthesis.matrices import DOUBLE
+from windgen.synthesis.phases import turns_to_phasors
+from windgen.synthesis.process import Channels, Coherence
+
+# Tried in turn where the coherence asked for is not valid, until the records explain at most all.
+_RIDGES = (1e-10, 1e-3, 1e-2, 1e-1, 1.0)
+
+
+class Kriging:
+    def __init__(
+        self, member: Channels, coherence: Coherence, measured: Indices, f_ups: Array, f: Array
+    ) -> None:
+        """`measured` are rows of the member, each of which tells of others up to its `f_ups`."""
+        self._member = member
+        self._coherence = coherence
+        self._measured = measured
+        self._f = np.maximum(f, f[1] / 2)  # The mean is treated as the slowest gusts are.
+        scales = np.vstack([self._scales(slice(row, row + 1)) for row in measured]).T
+        self._tells = (f[:, None] <= f_ups * (1 + 1e-9)) & (scales != 0)
+        self._inverse_scales = np.divide(1, scales, np.zeros_like(scales), where=self._tells)
+        among = self._with_measured(measured) * self._tells[:, :, None]
+        among[:, range(len(measured)), range(len(measured))] = 1
+        self._values, self._vectors = np.linalg.eigh(among)
+
+    def _scales(self, rows: slice) -> Array:
+        return self._member.amplitudes(self._f, 0.5, DOUBLE, rows)
+
+    def _with_measured(self, rows: Indices) -> Array:
+        """Shaped (f, row, measured)."""
+        pairs, f = (rows[:, None], self._measured[None, :]), self._f[:, None, None]
+        values = self._coherence.between(*pairs)(f) * self._tells[:, None, :]
+        if self._coherence.is_real:
+            return values
+        return values * turns_to_phasors(-f * self._coherence.lags(*pairs), DOUBLE)
+
+    def spread(self, residuals: Array, rows: range) -> Array:
+        """What lines at the measured channels, shaped (measured, f), add to some rows."""
+        along = self._with_measured(np.array(rows)) @ self._vectors
+        values = np.abs(self._values)[:, None, :]
+        weights = along / (values + _RIDGES[0])
+        for ridge in _RIDGES[1:]:
+            too_much = np.vecdot(along, weights).real > 1 + 1e-6
+            if not too_much.any():
+                break
+            weights = np.where(too_much[:, :, None], along / (values + ridge), weights)
+        parts = self._vectors.conj().mT @ (residuals.T * self._inverse_scales)[:, :, None]
+        return (weights @ parts)[:, :, 0].T * self._scales(slice(rows.start, rows.stop))

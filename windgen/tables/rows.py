@@ -1,0 +1,130 @@
+"""A text file or a spreadsheet as rows of cells."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from windgen.errors import InputError
+from windgen.tables.numbers import looks_numeric
+
+MAX_TABLE_BYTES = 200 * 10**6
+MAX_ROWS = 5_000_000
+SPACES = " "
+SHEET = ""
+
+IsHeader = Callable[[list[str]], bool]
+
+# In a tie the first wins. Commas are last, since decimal commas split into numbers too.
+_DELIMITERS = ("\t", ";", "|", "\uff0c", "\uff1b", SPACES, ",")
+_SAMPLE_LINES = 200
+# Quoted text, or a word with any unit that follows it in brackets.
+_WORD = re.compile(r""""((?:[^"]|"")*)"(?!\S)|([^\s(\[]+\s+[(\[][^\s)\]]*[)\]]|\S+)""")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    is_marked: bool = False
+    """Whether it starts as a comment does."""
+
+
+class Sheet(NamedTuple):
+    name: str
+    rows: list[Row]
+    delimiter: str
+
+
+def text_sheet(text: str, name: str, is_header: IsHeader) -> Sheet:
+    lines = text.split("\n")
+    if len(lines) > MAX_ROWS:
+        raise InputError(f"{name} has {len(lines):,} lines; the limit is {MAX_ROWS:,}")
+    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" ")):
+        lines[0], delimiter = "", declared[1]
+    else:
+        filled = [line for line in lines if line.strip()]
+        sample = filled[:_SAMPLE_LINES] + filled[_SAMPLE_LINES:][-_SAMPLE_LINES:]
+        delimiter = max(_DELIMITERS, key=lambda each: _merit(sample, each, is_header))
+    return Sheet(name, list(_rows(lines, delimiter, name)), delimiter)
+
+
+def _merit(lines: list[str], delimiter: str, is_header: IsHeader) -> tuple[bool, int]:
+    """The right delimiter leaves a header, and numbers in the most rows."""
+    if delimiter != SPACES and not any(delimiter in line for line in lines):
+        return False, -1
+    rows = [_split(line[:10_000].replace('"', ""), delimiter) for line in lines]
+    if delimiter == SPACES:
+        rows = [row for row in rows if not any(cell.endswith((",", ";")) for cell in row)]
+    numeric = sum(sum(looks_numeric(cell.strip()) for cell in row) > 1 for row in rows)
+    texts = (row for row in rows if len(row) > 1 and not looks_numeric(row[1].strip()))
+    return numeric > 0 and any(map(is_header, texts)), numeric
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        return [bare or quoted.replace('""', '"') for quoted, bare in _WORD.findall(line)]
+    return line.split(delimiter)
+
+
+def _rows(lines: list[str], delimiter: str, name: str) -> Iterator[Row]:
+    index = 0
+    while index < len(lines):
+        first, line = index + 1, lines[index]
+        index += 1
+        is_marked = line.lstrip().startswith(("#", "!", "%", "//"))
+        if delimiter == SPACES or '"' not in line or is_marked:
+            cells = _split(line, delimiter)
+        else:
+            rest = (lines[at] + "\n" for at in range(index - 1, len(lines)))
+            reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True)
+            try:
+                cells = next(reader)
+            except csv.Error as error:
+                raise InputError(f"{name}:{first}: {error}; check its quotes") from None
+            index += reader.line_num - 1
+            if reader.line_num > 1 and any(map(looks_numeric, cells[-1].split(delimiter)[1:])):
+                raise InputError(f"{name}:{first}: a quote opens here and is not closed")
+        if cells := _trimmed(cells):
+            yield Row(first, cells, is_marked)
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [each.strip() for each in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def workbook_sheets(data: bytes, path: Path) -> list[Sheet]:
+    try:
+        import openpyxl
+    except ImportError:
+        raise InputError(
+            f'{path} needs the extra "xlsx"; install it with: pip install openpyxl'
+        ) from None
+    try:
+        unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        if unpacked > MAX_TABLE_BYTES:
+            raise InputError(f"{path} unpacks to more than {MAX_TABLE_BYTES // 10**6} MB")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # They concern styles and other things not read here.
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheets = [_sheet(each, path, len(book.worksheets) > 1) for each in book.worksheets]
+    except InputError:
+        raise
+    except Exception:  # A damaged archive fails in any of the many layers that read it.
+        raise InputError(f"{path} is not a readable .xlsx file; save it again, or as CSV") from None
+    return [each for each in sheets if each.rows] or [Sheet(str(path), [], SHEET)]
+
+
+def _sheet(sheet: Any, path: Path, is_one_of_many: bool) -> Sheet:
+    sheet.reset_dimensions()  # Some programs store wrong ones.
+    rows = []
+    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        if cells := _trimmed(["" if each is None else str(each) for each in values]):
+            rows.append(Row(line, cells, cells[0].startswith("#") and len(cells) == 1))
+    return Sheet(f"{path}[{sheet.title}]" if is_one_of_many else str(path), rows, SHEET)

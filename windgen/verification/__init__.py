@@ -1,0 +1,1 @@
+"""Rebuilds a stored field's target, and tests the field against it."""

@@ -1,0 +1,1 @@
+"""The tests of `verify`, one module for each kind of fault."""

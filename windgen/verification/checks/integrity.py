@@ -1,0 +1,106 @@
+"""Faults that need no statistics. These are checked at every point."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from windgen._util.arrays import Array
+from windgen.storage.field import Field
+from windgen.synthesis.grid import as_slice, pieces_within
+from windgen.verification.ensemble import Extremes, Subject
+
+_VALUES_AT_ONCE = 10**6
+_ABSURD = 1e9
+_SPAN = (0, 2, 5, 9)
+# With fewer lines than this, a true history may meet the same values twice.
+_FEWEST_LINES = 16
+
+
+def faults(subject: Subject) -> Iterator[str]:
+    for index, field in enumerate(subject.fields):
+        prefix = f"field {index}: " if len(subject.fields) > 1 else ""
+        found = list(_layout_faults(subject, field))
+        for name in subject.components * (not found):
+            found += _sample_faults(subject, field, name, subject.extremes[index][name])
+        yield from (prefix + fault for fault in found)
+
+
+def _layout_faults(subject: Subject, field: Field) -> Iterator[str]:
+    grid = subject.grid
+    expected = {
+        key: values for key, values in subject.coordinates.items() if not isinstance(values, list)
+    }
+    for key, values in {"time": np.arange(grid.steps) * grid.dt, **expected}.items():
+        stored = getattr(field, key)
+        if (
+            stored is None
+            or stored.shape != values.shape
+            or not np.allclose(stored, values, rtol=1e-9, atol=1e-9)
+        ):
+            yield f"{key} differs from what the stored config gives"
+    shapes = {
+        name: values.shape
+        for name, values in field.components.items()
+        if (name == "eta") == subject.is_sea
+    }
+    if shapes != dict.fromkeys(subject.components, (len(subject.places.place_of), grid.steps)):
+        yield "the components or their shapes differ from what the stored config gives"
+
+
+def _sample_faults(subject: Subject, field: Field, name: str, extremes: Extremes) -> Iterator[str]:
+    layout, variances = subject.places, subject.variances[name]
+    wrong = {"is not finite": ~np.isfinite(extremes.variance)}
+    # Such values would overflow in the statistical tests.
+    wrong["is absurdly large"] = np.maximum(extremes.highest, -extremes.lowest) > _ABSURD
+    if not subject.grid.f_low:  # A lower cut-off may leave a channel without any line.
+        wrong["is constant"] = (variances.resolved > 0) & (extremes.variance == 0)
+    if subject.is_rescaled and not subject.views:
+        exact = np.isclose(extremes.variance, variances.whole, rtol=1e-4)
+        wrong["lacks the exact sigma of `normalize: sample`"] = (extremes.variance > 0) & ~exact
+    strays = np.zeros(len(layout.place_of), bool)
+    for (component, point), record in subject.records.items():
+        if component == name:
+            strays[point] = np.abs(field[name][point] - record).max() > 1e-5 * (
+                1 + np.abs(record).max()
+            )
+    wrong["does not pass through its record"] = strays
+    first_at_place = layout.points[layout.place_of]
+    wrong["differs from an earlier point at the same place"] = np.array(
+        [
+            first != point and not np.array_equal(field[name][first], field[name][point])
+            for point, first in enumerate(first_at_place)
+        ]
+    )
+    if subject.grid.is_continuous or len(subject.grid.bands) >= _FEWEST_LINES:
+        repeats = _repeats_itself(field[name], subject.expectation.independent_steps)
+        measured = [point for component, point in subject.records if component == name]
+        wrong["repeats a stretch of itself"] = repeats & ~np.isin(first_at_place, measured)
+    for fault, points in wrong.items():
+        if points.any():
+            first = f"{subject.noun} {points.argmax()}"
+            yield f"{name} {fault} at {first}, and at {points.sum()} in all"
+
+
+def _repeats_itself(values: Any, period: float) -> Array:
+    """Which rows hold the very same samples twice, other than whole periods apart.
+
+    This finds stretches of a hundred steps, which are too short for a correlation to show.
+    """
+    repeats = np.zeros(len(values), bool)
+    for run in pieces_within(range(len(values)), _VALUES_AT_ONCE, values.shape[1]):
+        bits = np.ascontiguousarray(values[as_slice(run)], np.float32).view(np.uint32)
+        # One step in 16, chosen by its own value, so that a copy has the same ones chosen.
+        is_chosen = bits[:, : -_SPAN[-1]].astype(np.uint8) & 15 == 1
+        rows, steps = np.divmod(np.flatnonzero(is_chosen), is_chosen.shape[1])
+        is_moving = bits[rows, steps] != bits[rows, steps + _SPAN[-1]]
+        rows, steps = rows[is_moving], steps[is_moving]
+        keys = rows.astype(np.uint64)
+        for later in _SPAN:
+            keys = keys * np.uint64(0x9E3779B97F4A7C15) + bits[rows, steps + later]
+        order = np.argsort(keys)
+        twins = np.flatnonzero(np.diff(keys[order]) == 0)
+        lags = np.abs(steps[order[twins]] - steps[order[twins + 1]])
+        is_due = np.abs(lags - np.rint(lags / period) * min(period, values.shape[1])) < 0.5
+        repeats[run.start + rows[order[twins[~is_due]]]] = True
+    return repeats

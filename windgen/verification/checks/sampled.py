@@ -1,0 +1,148 @@
+"""Closer tests of a few histories and pairs: correlations, phases and the distribution."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from windgen._util.arrays import Array
+from windgen.verification.checks import statistics as checks
+from windgen.verification.checks.statistics import Finding, Test
+from windgen.verification.ensemble import Subject
+from windgen.verification.expectation import FilterExpectation
+from windgen.verification.quadratic import Outcome, PairSpectra, Spectra
+from windgen.verification.sampling import sample_pairs
+
+Label = tuple[str, int]
+"""A component and a point."""
+
+_ROUNDING = 1e-5
+_EXACT = 2e-4
+
+
+@dataclass(frozen=True)
+class _History:
+    """What is kept of one channel across all the fields."""
+
+    channel: int
+    transforms: Array
+    covariances: Array
+    spectrum: Array
+    usable: Array
+    normal_shares: Array
+
+
+class Examination:
+    def __init__(self, subject: Subject) -> None:
+        self._subject = subject
+        self._periodogram = periodogram = subject.periodogram
+        points, pairs = sample_pairs(subject.places)
+        self.points = [point for point in points if point not in subject.left_out]
+        self.pairs = [pair for pair in pairs if set(pair).isdisjoint(subject.left_out)]
+        grid, count = subject.grid, len(subject.fields)
+        self._fresh_steps = count * min(grid.steps, subject.expectation.independent_steps)
+        self._freedom = count * subject.freedom(periodogram)
+        self._doubt = _ROUNDING + subject.doubt.of_coherence(periodogram.f, periodogram.spacing)
+
+    def findings(self) -> Iterator[Finding]:
+        subject, components = self._subject, self._subject.components
+        labels = [(name, point) for name in components for point in self.points]
+        if isinstance(subject.expectation, FilterExpectation):
+            channels = [subject.channel(*label) for label in labels]
+            subject.expectation.prepare(channels, self._periodogram.length)
+        histories = {label: self._history(label) for label in labels}
+        for (name, point), history in histories.items():
+            if history.usable.any():
+                yield from (Finding(name, (point,), test) for test in self._alone(history))
+        pairs = [((name, a), (name, b)) for name in components for a, b in self.pairs]
+        for first, second in combinations(components, 2):
+            pairs += [((first, a), (second, a)) for a in self.points[::4]]
+            pairs += [((first, a), (second, b)) for a, b in self.pairs[::4]]
+        for a, b in pairs:
+            tests = [*self._together(histories[a], histories[b]), *self._exact(a, b)]
+            ends = histories[a].channel, histories[b].channel
+            yield from (subject.finding(*ends, test) for test in tests)
+        for label in labels:
+            yield from (Finding(label[0], label[1:], test) for test in self._exact(label, label))
+
+    def _records(self, label: Label) -> Iterator[Array]:
+        for index in range(len(self._subject.fields)):
+            yield self._subject.histories(index, label[0], np.array(label[1:]))[0].astype(float)
+
+    def _history(self, label: Label) -> _History:
+        subject, periodogram = self._subject, self._periodogram
+        channel = subject.channel(*label)
+        covariances = subject.expectation.covariances(channel, channel, periodogram.length)
+        spectrum = np.maximum(periodogram.expected(covariances).real, 0)
+        usable = subject.usable(np.array([channel]), periodogram, spectrum[:1])[0]
+        transforms, shares = [], []
+        for record in self._records(label):
+            transform, gain = periodogram.transform(record), 1.0
+            if subject.is_rescaled and usable.any():
+                # The factor is not stored, but the many bins of the spectrum give it closely.
+                gain = math.sqrt(np.mean(np.abs(transform[:, usable]) ** 2 / spectrum[0, usable]))
+            transforms.append(transform / gain)
+            shares.append(checks.normal_shares(record))
+        share = np.mean(shares, axis=0)
+        return _History(channel, np.vstack(transforms), covariances, spectrum, usable, share)
+
+    def _pair(self, a: _History, b: _History) -> PairSpectra:
+        periodogram, expectation = self._periodogram, self._subject.expectation
+        covariances = expectation.covariances(a.channel, b.channel, periodogram.length)
+        own_a, own_b, cross = (
+            periodogram.cross(x.transforms, y.transforms) for x, y in ((a, a), (b, b), (a, b))
+        )
+        expected = Spectra(a.spectrum, b.spectrum, periodogram.expected(covariances))
+        return PairSpectra(
+            Spectra(own_a.real, own_b.real, cross),
+            expected,
+            self._doubt,
+            self._freedom,
+            self._subject.doubt.of_spectra,
+        )
+
+    def _alone(self, history: _History) -> Iterator[Test]:
+        pair = self._pair(history, history)
+        yield from checks.autocorrelation(pair, self._periodogram, self._subject.grid.dt)
+        yield from checks.normality(history.normal_shares, history.covariances, self._fresh_steps)
+
+    def _together(self, a: _History, b: _History) -> Iterator[Test]:
+        if (usable := a.usable & b.usable).any():
+            periodogram, dt = self._periodogram, self._subject.grid.dt
+            nudge = periodogram.spacing / 100
+            here, near = (
+                self._subject.spectra.at(a.channel, b.channel, periodogram.f + df)
+                for df in (0, nudge)
+            )
+            overlap = periodogram.overlap(np.angle(near * here.conj()) / (2 * np.pi * nudge * dt))
+            yield from checks.two_histories(self._pair(a, b), periodogram, usable, dt, overlap)
+
+    def _exact(self, a: Label, b: Label) -> Iterator[Test]:
+        """Over whole periods `ding` has no sampling error, but for its line at the cut-off."""
+        subject, grid = self._subject, self._subject.grid
+        if (
+            grid.scheme != "ding"
+            or not grid.holds_whole_periods
+            or not subject.has_fixed_amplitudes
+            or subject.is_rescaled
+            or subject.restored
+        ):
+            return
+        first, second = subject.channel(*a), subject.channel(*b)
+        expected = subject.expectation.covariances(first, second, 1)[:, 0]
+        scale = math.sqrt(
+            math.prod(subject.expectation.covariances(c, c, 1).max() for c in (first, second))
+        )
+        last = np.array([grid.f_up - grid.spacing / 2])
+        top = grid.spacing * math.sqrt(
+            math.prod(subject.spectra.at(c, c, last).real[0] for c in (first, second))
+        )
+        allowed = np.ptp(expected) + top + scale * (_EXACT + (a != b) * self._doubt.max(initial=0))
+        allowed += scale * subject.doubt.of_spectra
+        records = zip(self._records(a), self._records(b), strict=True)
+        worst = max((float(x @ y) / len(x) for x, y in records), key=lambda c: abs(c - expected[0]))
+        # One unit of score is a quarter of what is allowed, so the usual limit applies.
+        score = 4 * (worst - expected[0]) / allowed if allowed else 0.0
+        yield Test("covariance", "exact over a period", Outcome(worst, float(expected[0]), score))

@@ -1,0 +1,224 @@
+"""Tests that relate histories: pairs, the differences between neighbours, and sums."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from windgen._util.arrays import Array, Indices
+from windgen.verification import limits
+from windgen.verification.bands import (
+    Bands,
+    NarrowBands,
+    PowerBounds,
+    Scores,
+    excess_score,
+    pooled_test,
+)
+from windgen.verification.checks.statistics import ENDS_INFLATION, Finding
+from windgen.verification.ensemble import Subject
+from windgen.verification.fourier_sample import Sketch
+from windgen.verification.sampling import distant_pairs, neighbours, spread_through
+
+MOST_SUMMED = 200
+"""A sum's target takes all its pairs, so a larger group is summed over this many of its points."""
+
+_FEWEST_SUMMED = 32
+# Keeps nearly identical histories from turning rounding into a finding.
+_LEAST_DOUBT = 1e-3
+# Where lags make a sum cancel, its bins hold leakage from their neighbours and scatter with them.
+_LEAST_SUM = 0.05
+_SUM_INFLATION = 1.5
+_NOTHING = 1e-100
+_TILE = 12
+
+
+class _Pairs(NamedTuple):
+    """Cross-spectra of some pairs, shaped (pair, bin) after any axis of estimate and extremes."""
+
+    first: Indices
+    second: Indices
+    expected: Array
+    unlagged: Array
+    """The modulus that the best estimate would have if the taper let all of a lag through."""
+
+
+class Relations:
+    def __init__(self, subject: Subject, sketch: Sketch) -> None:
+        self._subject = subject
+        self._sketch = sketch
+        self._window = sketch.window
+        self._bands, self._narrow = Bands(sketch.window.f), NarrowBands(sketch.window.f)
+
+    def findings(self) -> Iterator[Finding]:
+        subject, points = self._subject, self._subject.examined
+        positions = subject.places.positions[subject.places.place_of[points]]
+        near = {axis: points[pairs] for axis, pairs in neighbours(positions).items()}
+        far = points[distant_pairs(positions)]
+        for name in subject.components:
+            for axis, pairs in near.items():
+                yield from self._neighbours(name, axis, pairs)
+            yield from self._apart(name, name, far)
+            for label, members in self._groups().items():
+                yield from self._sum(name, label, members)
+        alike = np.vstack([np.column_stack([points, points]), far[::3], far[1::3, ::-1]])
+        for first, second in combinations(subject.components, 2):
+            yield from self._apart(first, second, alike)
+
+    def _pairs(self, first: str, second: str, points: Indices) -> Iterator[_Pairs]:
+        for run in self._sketch.runs(len(points)):
+            a, b = map(self._subject.channels, (first, second), points[run].T)
+            at_nodes = self._window.at_nodes(a, b)
+            expected, unlagged = map(self._window.seen, (at_nodes, np.abs(at_nodes)))
+            yield _Pairs(a, b, expected, unlagged[0])
+
+    def _apart(self, first: str, second: str, points: Indices) -> Iterator[Finding]:
+        for pairs in self._pairs(first, second, points):
+            yield from self._coherence(pairs)
+
+    def _coherence(self, pairs: _Pairs) -> Iterator[Finding]:
+        """Each history is whitened, and the second is turned to the phase of the first."""
+        sketch, bands = self._sketch, self._bands
+        a, b = sketch.whitening(pairs.first), sketch.whitening(pairs.second)
+        usable = a * b > 0
+        a, b = a * usable, b * usable
+        modulus = np.abs(pairs.expected[0])
+        turn = np.where(modulus > _NOTHING, pairs.expected[0] / np.maximum(modulus, _NOTHING), 1)
+        x = sketch.values(pairs.first) * a[:, None]
+        y = sketch.values(pairs.second) * (b * turn)[:, None]
+        coherence = (pairs.expected * turn.conj()).real * (a * b)
+        own = (sketch.spectra[:, pairs.first] * a**2 + sketch.spectra[:, pairs.second] * b**2) / 2
+        doubt = usable * self._doubt_of(pairs.first, pairs.second)
+        # With a lag, the two tapers cover different gusts at the ends. What that leaves
+        # unexplained comes from a small part of the record, and scatters as a shorter one would.
+        from_ends = (pairs.unlagged - modulus) * (a * b) / np.maximum(1 - coherence[0], 1e-6)
+        inflation = 1 + ENDS_INFLATION * np.clip(from_ends, 0, 1)
+        apart = _power(x - y) / 2
+        together = (x * y.conj()).real.mean(axis=1)
+        tests = [
+            (
+                "coherence",
+                "incoherence",
+                self._incoherence(apart, own - coherence, doubt, inflation),
+            ),
+            ("co-coherence", "", self._co_coherence(together, coherence, own, doubt, inflation)),
+        ]
+        for check, noun, scores in tests:
+            if found := scores.worst(check, lambda _, band: bands.label(band)):
+                row, test = found
+                yield self._subject.finding(pairs.first[row], pairs.second[row], test.within(noun))
+
+    def _doubt_of(self, first: Indices, second: Indices) -> Array:
+        of_gains = 2 * (self._sketch.gain_error[first] + self._sketch.gain_error[second])
+        return self._sketch.doubt + _LEAST_DOUBT + of_gains[:, None]
+
+    def _incoherence(self, sample: Array, means: Array, doubt: Array, inflation: Array) -> Scores:
+        """Half the power of a pair's difference, which is 1 less the coherence."""
+        slack = self._subject.doubt.of_spectra
+        low, high = means.min(axis=0) * (1 - slack) - doubt, means.max(axis=0) * (1 + slack) + doubt
+        weights = 1 / np.where(doubt > 0, high, np.inf)
+        bounds = PowerBounds.of(
+            self._bands, means[0] * weights, low * weights, high * weights, inflation
+        )
+        return bounds.ratios(self._bands.sums(sample * weights), self._sketch.freedom)
+
+    def _co_coherence(
+        self, sample: Array, means: Array, own: Array, doubt: Array, inflation: Array
+    ) -> Scores:
+        """This sees more than the difference does where the coherence is weak."""
+        bands, freedom, slack = self._bands, self._sketch.freedom, self._subject.doubt.of_spectra
+        most = own.max(axis=0) * (1 + slack)
+        low, high = means.min(axis=0) * (1 - slack) - doubt, means.max(axis=0) * (1 + slack) + doubt
+        variance = bands.sums((most**2 + high**2) / 2 * inflation) / freedom
+        total, counts = bands.sums(sample), bands.sums((doubt > 0).astype(float))
+        above, below = (
+            excess_score(excess, variance, bands.largest(scale / 2 * inflation) / freedom)
+            for excess, scale in (
+                (total - bands.sums(high), most + high),
+                (bands.sums(low) - total, most - low),
+            )
+        )
+        counts[counts == 0] = np.nan
+        return Scores(total / counts, bands.sums(means[0]) / counts, above - below + 0 * counts)
+
+    def _neighbours(self, name: str, axis: str, points: Indices) -> Iterator[Finding]:
+        """Each pair, and then the variance of their differences all together."""
+        sketch = self._sketch
+        sample = expected = by_coherence = least = np.zeros(())
+        for pairs in self._pairs(name, name, points):
+            yield from self._coherence(pairs)
+            usable = sketch.usable[pairs.first] & sketch.usable[pairs.second]
+            own = (sketch.spectra[:, pairs.first] + sketch.spectra[:, pairs.second]) * usable
+            power = _power(sketch.values(pairs.first) - sketch.values(pairs.second))
+            sample = sample + (power * usable).sum(axis=0)
+            expected = expected + (own - 2 * pairs.expected.real * usable).sum(axis=1)
+            by_coherence = by_coherence + own[0].sum(axis=0) * sketch.doubt
+            rounding = self._doubt_of(pairs.first, pairs.second) - sketch.doubt
+            least = least + (own[0] * rounding).sum(axis=0)
+        moved = by_coherence + self._subject.doubt.of_spectra * expected[0]
+        allowed = least + np.minimum(moved, limits.OF_DIFFERENCES * expected[0])
+        yield from self._pooled(
+            name, "differences", f"neighbours along {axis}", sample, expected, allowed
+        )
+
+    def _groups(self) -> dict[str, Indices]:
+        """The points that are summed, for the whole structure and for each group."""
+        points = self._subject.examined
+        names, group_of = np.unique(self._subject.groups[points], return_inverse=True)
+        groups = {"all points": spread_through(points, MOST_SUMMED)}
+        if len(names) > 1:
+            most = max(_FEWEST_SUMMED, int(MOST_SUMMED * min(1, np.sqrt(3 / len(names)))))
+            ends = np.cumsum(np.bincount(group_of))[:-1]
+            members = np.split(points[np.argsort(group_of, kind="stable")], ends)
+            for name, own in zip(names, members, strict=True):
+                groups[f"group {name}" if name else "unnamed points"] = spread_through(own, most)
+        return {label: own for label, own in groups.items() if len(own) > 1}
+
+    def _sum(self, name: str, label: str, points: Indices) -> Iterator[Finding]:
+        sketch, subject = self._sketch, self._subject
+        channels = subject.channels(name, points)
+        rows, columns = np.triu_indices(len(points), 1)
+        # Tile by tile, a run of pairs needs the spectra of few points.
+        order = np.lexsort((columns // _TILE, rows // _TILE))
+        first, second = channels[rows[order]], channels[columns[order]]
+        at_nodes = sum(
+            self._window.at_nodes(first[run], second[run]).real.sum(axis=0, keepdims=True)
+            for run in sketch.runs(len(first))
+        )
+        usable, spectra = sketch.usable[channels].all(axis=0), sketch.spectra[:, channels]
+        own = spectra.sum(axis=1, dtype=float)
+        expected = own + 2 * self._window.seen(np.asarray(at_nodes))[:, 0]
+        sample = _power(sketch.values(channels).sum(axis=0, keepdims=True))[0]
+        moved = np.sqrt(spectra[0]).sum(axis=0) ** 2 * sketch.doubt
+        moved += subject.doubt.of_spectra * expected[0]
+        allowed = np.minimum(moved, limits.OF_SUMS * expected[0]) + _LEAST_SUM * own[0]
+        allowed += 2 * sketch.gain_error[channels].max() * expected[0]
+        inflation = _SUM_INFLATION if self._window.is_tapered else 1.0
+        sample, expected, allowed = (each * usable for each in (sample, expected, allowed))
+        yield from self._pooled(name, "sum", label, sample, expected, allowed, inflation)
+
+    def _pooled(
+        self,
+        name: str,
+        check: str,
+        label: str,
+        sample: Array,
+        expected: Array,
+        allowed: Array,
+        inflation: float = 1.0,
+    ) -> Iterator[Finding]:
+        """A pool scatters at most as one history does, which it would if all its parts agreed."""
+        low, high = expected.min(axis=0) - allowed, expected.max(axis=0) + allowed
+        weights = 1 / np.where(high > 0, high, np.inf)[None]
+        mean, low, high = (each * weights for each in (expected[0], low, high))
+        # As a check of their own, the many narrow bands leave the limit of the wide ones low.
+        for kind, bands in ((check, self._bands), ("narrow bands", self._narrow)):
+            bounds = PowerBounds.of(bands, mean, low, high, inflation)
+            if test := pooled_test(kind, bands, sample * weights, bounds, self._sketch.freedom):
+                yield Finding(name, (), test.within(label))
+
+
+def _power(values: Array) -> Array:
+    """The mean over the segments, of values shaped (row, segment, bin)."""
+    return (values.real**2 + values.imag**2).mean(axis=1)

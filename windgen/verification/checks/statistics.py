@@ -1,0 +1,136 @@
+"""The closer tests of one history or one pair, which a few points get."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from windgen._util.arrays import Array
+from windgen.verification.estimators import Periodogram, log_groups
+from windgen.verification.quadratic import Outcome, PairSpectra, Spectra
+
+ENDS_INFLATION = 7
+"""How much more a power scatters if it comes from the tapered ends alone."""
+
+# Keeps nearly identical histories from turning rounding into a finding.
+_LEAST_INCOHERENCE = 0.02
+_CORRELATION_LAGS = (1, 4, 16, 64)
+_NORMAL_DEVIATES = (-2.0, -0.7, 0.7, 2.0)
+
+
+class Test(NamedTuple):
+    check: str
+    detail: str
+    outcome: Outcome
+    tries: int = 1
+    """How many tests it is the worst of."""
+
+    def within(self, caption: str) -> "Test":
+        return self._replace(detail=", ".join(filter(None, (caption, self.detail))))
+
+
+class Finding(NamedTuple):
+    components: str
+    points: tuple[int, ...]
+    """Empty for a sum or a pool."""
+    test: Test
+
+
+def _bands(periodogram: Periodogram, usable: Array) -> Iterator[tuple[str, Array]]:
+    """The whole band, then parts of it."""
+    bins = np.flatnonzero(usable)
+    groups = log_groups(len(bins), 3, 6)
+    for group in [slice(None), *groups[: len(groups) * (len(groups) > 1)]] * bool(len(bins)):
+        f = periodogram.f[bins[group]]
+        yield f"{f[0]:.3g} to {f[-1]:.3g} Hz", bins[group]
+
+
+def _lags(periodogram: Periodogram, dt: float) -> list[float]:
+    return [steps * dt for steps in _CORRELATION_LAGS if steps <= periodogram.length // 4]
+
+
+def autocorrelation(pair: PairSpectra, periodogram: Periodogram, dt: float) -> Iterator[Test]:
+    """`pair` holds the history twice."""
+    nothing = np.zeros(len(periodogram.f))
+    everything = slice(None)
+    for lag in _lags(periodogram, dt):
+        # R(0) - R(lag) scatters far less than R(lag), which the slowest gusts dominate.
+        weights = periodogram.spacing * (1 - np.cos(2 * np.pi * periodogram.f * lag))
+        outcome = pair.test(Spectra(weights, nothing, nothing), everything)
+        yield Test("autocorrelation", f"R(0) - R({lag:g} s)", outcome)
+
+
+def two_histories(
+    pair: PairSpectra, periodogram: Periodogram, usable: Array, dt: float, overlap: Array
+) -> Iterator[Test]:
+    """`overlap` is the share of each bin's coherence that its lag lets through the taper."""
+    nothing = np.zeros(len(periodogram.f))
+    for lag in [0.0, *(sign * lag for lag in _lags(periodogram, dt) for sign in (1, -1))]:
+        weights = periodogram.spacing * np.exp(2j * np.pi * periodogram.f * lag)
+        outcome = pair.test(Spectra(nothing, nothing, weights), slice(None))
+        yield Test("cross-correlation", f"lag {lag:g} s", outcome)
+    a, b = (1 / np.sqrt(np.where(usable, each[0], np.inf)) for each in pair.expected[:2])
+    coherence = pair.expected.cross[0] * a * b
+    unexplained = np.maximum(1 - np.abs(coherence) ** 2, 0) + _LEAST_INCOHERENCE + 2 * pair.doubt
+    # What is left of A after predicting it from B reacts most to a wrong decay or lag.
+    residual = Spectra(a**2, np.abs(coherence * b) ** 2, -2 * a * b * coherence.conj())
+    is_coherent = usable & (np.abs(coherence) > 0.3)
+    for label, bins in _bands(periodogram, usable):
+        outcome = pair.test(Spectra(nothing, nothing, a * b / len(bins)), bins)
+        yield Test("co-coherence", label, outcome)
+    # With a lag, the two tapers cover different gusts at the ends. What that leaves unexplained
+    # comes from a small part of the record, and scatters as a shorter record would.
+    squared = np.abs(coherence) ** 2
+    untapered = squared / np.maximum(overlap, 0.1) ** 2
+    from_ends = np.clip((untapered - squared) / np.maximum(1 - squared, 1e-12), 0, 1)
+    for label, bins in _bands(periodogram, is_coherent):
+        shorter = replace(pair, freedom=pair.freedom / (1 + ENDS_INFLATION * from_ends[bins].max()))
+        shares = 1 / (unexplained * len(bins))
+        outcome = shorter.test(Spectra(*(each * shares for each in residual)), bins)
+        yield Test("coherence", f"unexplained share, {label}", outcome)
+        turn = -1j * a * b * coherence.conj() / unexplained
+        turn /= (np.abs(coherence[bins]) ** 2 / unexplained[bins]).sum()
+        yield Test(
+            "phase",
+            f"sine of its error, {label}",
+            shorter.test(Spectra(nothing, nothing, turn), bins),
+        )
+
+
+def normal_shares(history: Array) -> Array:
+    """The shares of a history's standardised increments below a few levels.
+
+    Increments are far less correlated than the history, so they test its distribution better.
+    """
+    increments = np.diff(history)
+    levels = increments.mean() + increments.std() * np.array(_NORMAL_DEVIATES)
+    return (increments <= levels[:, None]).mean(axis=1)
+
+
+def normality(shares: Array, covariances: Array, steps: float) -> Iterator[Test]:
+    """`steps` counts those with fresh randomness, in all the records."""
+    of_increments = -np.diff(covariances[0], 2)
+    correlations = of_increments / of_increments.max()
+    # With the mean and the variance removed, only third and higher powers of these remain.
+    independent = steps / (np.abs(correlations) ** 3).sum()
+    for deviate, share in zip(_NORMAL_DEVIATES, shares, strict=True):
+        expected = NormalDist().cdf(deviate)
+        difference = math.asin(math.sqrt(share)) - math.asin(math.sqrt(expected))
+        # A sum of few cosines is slightly flatter than normal in every record alike.
+        excess = max(abs(difference) - 2 * (correlations**2).sum() / len(correlations), 0)
+        nearest = math.sin(math.asin(math.sqrt(expected)) + math.copysign(excess, difference)) ** 2
+        score = math.copysign(
+            math.sqrt(2 * independent * _divergence(nearest, expected)), difference
+        )
+        yield Test(
+            "normality", f"increments below {deviate:+g} sigma", Outcome(share, expected, score)
+        )
+
+
+def _divergence(share: float, expected: float) -> float:
+    """The exponent, for each trial, of a binomial tail. It holds even for a count of zero."""
+    outcomes = ((share, expected), (1 - share, 1 - expected))
+    return max(sum(p * math.log(p / q) for p, q in outcomes if p > 0), 0)

@@ -1,0 +1,119 @@
+"""Tests along the time axis: spikes, dead stretches and repeats.
+
+Each history is measured against its own mean level, which the tests of the spectrum judge.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from windgen._util.arrays import Array, Indices
+from windgen.verification.bands import Scores, shortfall_score
+from windgen.verification.checks.statistics import Test
+from windgen.verification.ensemble import Subject
+
+FEWEST_BINS = 16
+_SHORTEST_STRETCH = 8
+# A correlation this weak counts as forgotten, and is allowed at any lag.
+_FORGOTTEN = 0.03
+_MARGIN = 1.2
+
+
+class Steadiness:
+    def __init__(self, subject: Subject, spectra: Array, f: Array, level_of: Indices) -> None:
+        """`spectra` are shaped (level, bin), and `level_of` leads from each history to its own."""
+        self._subject = subject
+        self._dt = subject.grid.dt
+        self._level_of = level_of
+        differencing = np.sin(np.pi * f * self._dt) ** 2
+        self._of_increments = spectra * differencing
+        self._bend_freedom = self._freedom(self._of_increments * differencing)
+
+    def _freedom(self, spectra: Array) -> Array:
+        """The independent complex values in each step of a history with this spectrum."""
+        shares = spectra / spectra.sum(axis=1, keepdims=True)
+        return 0.5 / (np.vecdot(shares, shares) * (spectra.shape[1] + 1))[self._level_of, None]
+
+    def tests(self, records: Array) -> Iterator[tuple[int, Test] | None]:
+        increments = np.diff(records)
+        # Second differences are nearly white, so a fault of a few steps stands out in them.
+        bends = np.diff(increments) ** 2
+        bends += (np.finfo(np.float32).eps * np.abs(records).max(axis=1, keepdims=True)) ** 2
+        bends /= np.maximum(bends.mean(axis=1, keepdims=True), 1e-30)
+        yield self._spikes(bends)
+        yield from self._dead_stretches(bends)
+        yield self._repeats(increments)
+
+    def _spikes(self, bends: Array) -> tuple[int, Test]:
+        row, step = map(int, np.unravel_index(bends.argmax(), bends.shape))
+        peak = np.sqrt(bends[row, step]).reshape(1, 1)
+        detail = f"second difference over its r.m.s. at {self._time(step + 1)} s"
+        found = Scores(peak, np.zeros(1), peak / self._subject.doubt.strength).worst(
+            "spikes", lambda *_: detail
+        )
+        assert found
+        return row, found[1]._replace(tries=bends.size)
+
+    def _time(self, step: int) -> str:
+        return f"{self._subject.start + step * self._dt:.6g}"
+
+    def _dead_stretches(self, bends: Array) -> Iterator[tuple[int, Test] | None]:
+        length, means = _SHORTEST_STRETCH, _means_of(bends, _SHORTEST_STRETCH)
+        while means.shape[1] >= 2 and length <= self._subject.expectation.independent_steps:
+            yield self._weakest(means, length)
+            length, means = 2 * length, _means_of(means, 2)
+
+    def _weakest(self, means: Array, length: int) -> tuple[int, Test] | None:
+        starts, weakest = means.argmin(axis=1) * length, means.min(axis=1, keepdims=True)
+        shape = np.maximum(self._bend_freedom * length / _MARGIN, 0.5)
+        score = -shortfall_score(weakest * self._subject.doubt.strength**2, shape)
+
+        def detail(row: int, _: int) -> str:
+            start, end = self._time(starts[row]), self._time(starts[row] + length)
+            return f"power from {start} to {end} s over its mean"
+
+        found = Scores(weakest, np.ones(1), score).worst("dead stretches", detail)
+        return found and (found[0], found[1]._replace(tries=means.size))
+
+    def _repeats(self, increments: Array) -> tuple[int, Test] | None:
+        """The largest autocorrelation at a lag that neither the spectrum nor the lines explain."""
+        from scipy import fft
+
+        steps, period = increments.shape[1] + 1, self._subject.expectation.independent_steps
+        # Within one period a circular correlation will do. Beyond it the lags would get mixed.
+        size = steps if steps <= period + 0.5 else fft.next_fast_len(2 * steps, real=True)
+        cycle, lags = min(steps, period), np.arange(size // 2 if size > steps else steps // 2 + 1)
+        from_cycle, memory = np.abs((lags + cycle / 2) % cycle - cycle / 2), self._memory()
+        if not (is_open := (from_cycle > memory) & (lags < steps)).any():
+            return None
+        lines = fft.rfft(increments, size)
+        sums = fft.irfft(lines.real**2 + lines.imag**2, size)[:, : len(lags)]
+        # Half a cycle on, each product is counted twice.
+        weights = is_open / np.sqrt(1 + (cycle / 2 - from_cycle <= memory), dtype=np.float32)
+        worst = (np.abs(sums) * weights).argmax(axis=1)[:, None]
+        correlation = np.take_along_axis(sums, worst, 1) / np.maximum(sums[:, :1], 1e-30)
+        freedom = self._freedom(self._of_increments) * cycle / self._subject.doubt.scatter / _MARGIN
+        score = np.maximum(np.abs(correlation) - _FORGOTTEN, 0) * weights[worst]
+
+        def detail(row: int, _: int) -> str:
+            lag = int(worst[row, 0])
+            either = dict.fromkeys([lag, steps - lag] if size == steps else [lag])
+            return f"correlation at a lag of {' or '.join(f'{k * self._dt:.6g}' for k in either)} s"
+
+        scores = Scores(correlation, np.zeros(1), score * np.sqrt(2 * freedom))
+        found = scores.worst("repeats", detail)
+        return found and (found[0], found[1]._replace(tries=len(sums) * int(is_open.sum())))
+
+    def _memory(self) -> int:
+        """The longest lag, in steps, at which any of the increments should still be correlated."""
+        from scipy import fft
+
+        spectra = self._of_increments.astype(np.float32)
+        envelopes = np.abs(fft.rfft(spectra, 2 * spectra.shape[1] + 2))
+        return int(np.flatnonzero((envelopes > _FORGOTTEN * envelopes[:, :1]).any(axis=0))[-1]) + 1
+
+
+def _means_of(values: Array, length: int) -> Array:
+    """Over runs of `length` columns."""
+    runs = values[:, : values.shape[1] // length * length]
+    return np.asarray(sum(runs[:, start::length] for start in range(length))) / length

@@ -1,0 +1,151 @@
+"""The continuous target, for chosen pairs of channels."""
+
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from windgen._util.arrays import Array, Indices
+from windgen.synthesis.generators.ar.fit import ArFit
+from windgen.synthesis.generators.ar.model import ArModel
+from windgen.synthesis.grid import Grid, as_slice, pieces_within
+from windgen.synthesis.phases import turns_to_phasors
+from windgen.synthesis.quadrature import integration_rule
+from windgen.waves.dispersion import GRAVITY
+from windgen.waves.sea import Sea
+from windgen.wind.target import WindTarget
+
+_FILTER_ENTRIES = 5 * 10**6
+# A filter rings for a few times its order.
+_RINGING = 2
+
+
+class CrossSpectra(ABC):
+    """Single entries of the target's cross-spectral matrix, which is never formed."""
+
+    most_bins = sys.maxsize
+    """At how many bins it is cheap enough to ask for every channel."""
+
+    def __init__(self, grid: Grid, kinks: Sequence[float], longest_delay: float) -> None:
+        self._grid = grid
+        self._kinks = kinks
+        self._longest_delay = longest_delay
+        self.memory = longest_delay
+        """Seconds by which a covariance may outlast the gusts themselves."""
+
+    @abstractmethod
+    def between(self, first: Indices, second: Indices, f: Array) -> Array:
+        """G(f) = E[X_first conj(X_second)], shaped (pair, f). It is real if no pair has a lag."""
+
+    def at(self, first: int, second: int, f: Array) -> Array:
+        return self.between(np.array([first]), np.array([second]), f)[0] + 0j
+
+    def correlation(self, first: int, second: int, lags: Array) -> Array:
+        """E[x_first(t + lag) x_second(t)] for the continuous spectrum between the cut-offs."""
+        reach = np.abs(lags).max() + self._longest_delay * (first != second)
+        f, weights = integration_rule(self._grid.f_low, self._grid.f_up, self._kinks, reach)
+        weighted = self.at(first, second, f) * weights
+        return np.array([(weighted @ np.exp(2j * np.pi * f * lag)).real for lag in lags])
+
+
+class MixedSpectra(CrossSpectra):
+    """The mean of an evolutionary spectrum over some time."""
+
+    def __init__(self, parts: Sequence[CrossSpectra], shares: Array) -> None:
+        self._parts = list(zip(parts, shares, strict=True))
+        super().__init__(parts[0]._grid, parts[0]._kinks, parts[0]._longest_delay)
+
+    def between(self, first: Indices, second: Indices, f: Array) -> Array:
+        return np.asarray(
+            sum(share * part.between(first, second, f) for part, share in self._parts)
+        )
+
+
+class SeaSpectra(CrossSpectra):
+    def __init__(self, sea: Sea) -> None:
+        self._sea = sea
+        # Short waves travel slowest, at a group speed of g / (2 omega).
+        delay = np.ptp(sea.gauges) * 4 * np.pi * sea.grid.f_up / GRAVITY
+        near_peak = sea.waves.spectrum.peak_frequency * np.linspace(0.5, 2, 76)
+        super().__init__(sea.grid, near_peak.tolist(), min(delay, sea.grid.period))
+
+    def between(self, first: Indices, second: Indices, f: Array) -> Array:
+        return self._sea.cross_spectrum(first[:, None], second[:, None], f)  # type: ignore[arg-type]
+
+
+class TargetSpectra(CrossSpectra):
+    def __init__(self, target: WindTarget, grid: Grid) -> None:
+        self._target = target
+        self._members = [(group, member) for group in target.groups for member in group.members]
+        kinks = [f for _, member in self._members for f in member.kinks]
+        super().__init__(grid, kinks, max(np.ptp(member.delays) for _, member in self._members))
+        count = len(target.components) * target.point_count
+        self.member_of, self.row_of = np.zeros((2, count), np.intp)
+        for index, (_, member) in enumerate(self._members):
+            self.member_of[member.indices] = index
+            self.row_of[member.indices] = np.arange(len(member))
+
+    def between(self, first: Indices, second: Indices, f: Array) -> Array:
+        result = np.zeros((len(first), len(f)))
+        if (is_own := first == second).any():
+            result[is_own] = self._densities(first[is_own], f)
+        for index, (group, member) in enumerate(self._members):
+            chosen = (self.member_of[first] == index) & (self.member_of[second] == index) & ~is_own
+            if group.coherence is None or not chosen.any():
+                continue
+            rows, columns = (self.row_of[each[chosen], None] for each in (first, second))
+            values = np.sqrt(self._densities(first[chosen], f) * self._densities(second[chosen], f))
+            values = values * group.coherence.between(rows, columns)(f)
+            lags = member.delays[rows] - member.delays[columns]
+            if not group.coherence.is_real:
+                lags = lags + group.coherence.lags(rows, columns)
+            if lags.any():
+                values = values * turns_to_phasors(-lags * f, np.dtype(np.float32))
+                result = result.astype(complex, copy=False)
+            result[chosen] = values
+        return result
+
+    def _densities(self, channels: Indices, f: Array) -> Array:
+        target, result = self._target, np.empty((len(channels), len(f)))
+        components, points = np.divmod(channels, target.point_count)
+        for index in np.unique(components):
+            chosen, spectrum = components == index, target.spectra[target.components[index]]
+            places = target.layout.place_of[points[chosen]]
+            result[chosen] = spectrum.table(f, places)
+        return result
+
+
+class FilterSpectra(CrossSpectra):
+    """Those of `ar`'s fitted models, which give all the pairs at once or none."""
+
+    def __init__(self, target: TargetSpectra, fits: Sequence[ArFit], grid: Grid) -> None:
+        super().__init__(grid, target._kinks, target._longest_delay)
+        self._target = target
+        self._models = [fit.model for fit in fits]
+        self.memory = _RINGING * grid.dt * max(model.order for model in self._models)
+        self.most_bins = _FILTER_ENTRIES // sum(model.size**2 for model in self._models) // 3
+        self._f = np.zeros(0)
+        self._tables: list[Array] = []
+
+    def between(self, first: Indices, second: Indices, f: Array) -> Array:
+        if not np.array_equal(f, self._f):
+            self._f, self._tables = f, [self._table(model, f) for model in self._models]
+        member_of, row_of = self._target.member_of, self._target.row_of
+        result = np.zeros((len(first), len(f)), complex)
+        for index, (model, table) in enumerate(zip(self._models, self._tables, strict=True)):
+            (system, row), (other, column) = (
+                divmod(row_of[c], model.size) for c in (first, second)
+            )
+            chosen = (member_of[first] == index) & (member_of[second] == index) & (system == other)
+            result[chosen] = table[system[chosen] % len(table), :, row[chosen], column[chosen]]
+        return result
+
+    def _table(self, model: ArModel, f: Array) -> Array:
+        runs = pieces_within(
+            range(len(f)), _FILTER_ENTRIES // 20, len(model.sigmas) * model.size**2
+        )
+        parts = [
+            model.spectra(f[as_slice(run)], self._grid.dt).astype(np.complex64) for run in runs
+        ]
+        return np.concatenate(parts, axis=1)

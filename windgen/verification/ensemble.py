@@ -1,0 +1,189 @@
+"""Fields under examination, together with what they should be."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from windgen._util.arrays import Array, Indices
+from windgen.storage.field import Field
+from windgen.storage.hdf5 import get_rows
+from windgen.synthesis.grid import Grid, as_slice, pieces_within
+from windgen.synthesis.process import Variances
+from windgen.verification import limits
+from windgen.verification.checks.statistics import Finding, Test
+from windgen.verification.cross_spectra import CrossSpectra
+from windgen.verification.estimators import Periodogram
+from windgen.verification.expectation import Expectation
+from windgen.wind.layout import Places
+
+LONGEST_SEGMENT = 2**14
+_VALUES_AT_ONCE = 4 * 10**6
+_FEWEST_BINS_FOR_A_GAIN = 64
+# Single precision leaves noise below this share of the strongest bin.
+_FAINTEST = 1e-10
+
+
+@dataclass(frozen=True)
+class Extremes:
+    """For each point of one component in one field."""
+
+    lowest: Array
+    highest: Array
+    variance: Array
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """How far the generator says that it may have moved any coherence."""
+
+    everywhere: float = 0.0
+    by_repair: float = 0.0
+    repaired_up_to: float = 0.0
+    """In Hz."""
+    of_spectra: float = 0.0
+    """The share by which it may have moved the spectra too."""
+    scatter: float = 1.0
+    """The factor on the sampling variance, where a record's strength varies along it."""
+    strength: float = 1.0
+    """The factor by which sigma at any one time may differ from its mean over the record."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "of_spectra", min(self.of_spectra, limits.OF_POINTS))
+
+    def of_coherence(self, f: Array, spacing: float) -> Array:
+        """In bins `spacing` apart. Whatever a file says, it never exceeds the limit."""
+        by_repair = np.where(f <= 2 * self.repaired_up_to + 4 * spacing, self.by_repair, 0)
+        return np.minimum(self.everywhere + by_repair, limits.OF_COHERENCE)
+
+
+@dataclass(frozen=True)
+class Subject:
+    fields: Sequence[Field]
+    """Independent realisations of one config."""
+    places: Places
+    grid: Grid
+    spectra: CrossSpectra
+    expectation: Expectation
+    coordinates: Mapping[str, Any]
+    """As the config gives it."""
+    variances: Mapping[str, Variances]
+    """Of each component under examination: the wind's, or the sea's."""
+    doubt: Doubt = field(default_factory=Doubt)
+    is_rescaled: bool = False
+    """Whether each history was scaled to an exact sigma."""
+    has_fixed_amplitudes: bool = True
+    records: Mapping[tuple[str, int], Array] = field(default_factory=dict)
+    """The measured fluctuations that it must pass through, by component and point."""
+    views: Sequence["Subject"] = ()
+    """If it is not stationary and free itself: what stands in for it in the statistical tests."""
+    restored: Callable[[int, str, Indices], Array] | None = None
+    """In a view: the histories of a field, a component and some points."""
+    left_out: Collection[int] = ()
+    """Points that a view cannot speak for."""
+    caption: str = ""
+    start: float = 0.0
+    """The time of a view's first step."""
+
+    @property
+    def components(self) -> list[str]:
+        return list(self.variances)
+
+    @property
+    def is_sea(self) -> bool:
+        return "eta" in self.variances
+
+    @property
+    def noun(self) -> str:
+        return "gauge" if self.is_sea else "point"
+
+    @property
+    def units(self) -> str:
+        return "m" if self.is_sea else "m/s"
+
+    @cached_property
+    def periodogram(self) -> Periodogram:
+        """Its bins are no finer than the generator's lines, so that they stay independent."""
+        length = min(self.grid.steps, self.expectation.independent_steps, LONGEST_SEGMENT)
+        return Periodogram(round(length), self.grid.dt)
+
+    def freedom(self, periodogram: Periodogram, segments: int | None = None) -> float:
+        """The independent complex values behind a bin of one field, or of some of its segments."""
+        fresh = max(
+            min(self.grid.steps, self.expectation.independent_steps) // periodogram.length, 1
+        )
+        return min(fresh, segments or fresh) / periodogram.inflation / self.doubt.scatter
+
+    def band(self, periodogram: Periodogram) -> range:
+        """The bins between the cut-offs. Next to a cut-off, a tapered bin holds much leakage."""
+        grid, f = self.grid, periodogram.f
+        margin = 2 * periodogram.spacing * periodogram.is_tapered
+        inside = f <= grid.f_up * (1 + 1e-9) - margin * (grid.f_up < f.max(initial=0))
+        inside &= f >= grid.f_low * (1 - 1e-9) + margin * (grid.f_low > 0)
+        bins = np.flatnonzero(inside)
+        return range(bins[0], bins[-1] + 1) if len(bins) else range(0)
+
+    def usable(
+        self,
+        channels: Indices,
+        periodogram: Periodogram,
+        spectra: Array,
+        among: Array | bool = True,
+    ) -> Array:
+        """Which bins can be tested, given the expected periodograms shaped (channel, bin)."""
+        target = self.spectra.between(channels, channels, periodogram.f).real
+        # At the steep foot of a sea's spectrum, too, a bin holds mostly leakage.
+        usable = spectra < (1.2 if self.is_sea else 10) * target
+        usable &= among & (spectra > _FAINTEST * spectra.max(axis=1, keepdims=True, initial=0))
+        usable &= np.isin(np.arange(len(periodogram.f)), self.band(periodogram))
+        if self.is_rescaled:
+            usable &= usable.sum(axis=1, keepdims=True) >= _FEWEST_BINS_FOR_A_GAIN
+        return usable
+
+    @cached_property
+    def examined(self) -> Indices:
+        """The first point at each place, but for those left out."""
+        return np.setdiff1d(self.places.points, np.array([*self.left_out], np.intp))
+
+    @cached_property
+    def groups(self) -> Array:
+        """The name of each point's group."""
+        return np.array(self.coordinates.get("group", [""] * len(self.places.place_of)))
+
+    def channels(self, component: str, points: Indices) -> Indices:
+        places = self.places
+        first_at_place = places.points[places.place_of[points]]
+        return self.components.index(component) * len(places.place_of) + first_at_place
+
+    def channel(self, component: str, point: int) -> int:
+        return int(self.channels(component, np.array([point]))[0])
+
+    def finding(self, first: int, second: int, test: Test) -> Finding:
+        """Of two channels."""
+        components, points = np.divmod([first, second], len(self.places.place_of))
+        names = "".join(dict.fromkeys(self.components[index] for index in components))
+        return Finding(names, tuple(dict.fromkeys(points.tolist())), test)
+
+    def histories(self, index: int, component: str, points: Indices) -> Array:
+        """Those of one field that the statistical tests apply to, shaped (point, time)."""
+        if self.restored:
+            return self.restored(index, component, points)
+        return get_rows(self.fields[index][component], points)
+
+    @cached_property
+    def extremes(self) -> list[dict[str, Extremes]]:
+        return [
+            {name: extremes_of(values) for name, values in f.components.items()}
+            for f in self.fields
+        ]
+
+
+def extremes_of(values: Any) -> Extremes:
+    parts = []
+    for rows in pieces_within(range(len(values)), _VALUES_AT_ONCE, values.shape[1]):
+        block = values[as_slice(rows)]
+        with np.errstate(all="ignore"):
+            parts.append((block.min(axis=1), block.max(axis=1), block.var(axis=1, dtype=float)))
+    return Extremes(*map(np.concatenate, zip(*parts, strict=True)))

@@ -1,0 +1,90 @@
+"""Spectra and correlations of a record, and what to expect of them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from windgen._util.arrays import Array
+
+# A light taper stops leakage from the strong low frequencies, yet keeps most of the information.
+_TAPERED_SHARE = 0.25
+_RESPONSE_POINTS = 64
+
+
+class Periodogram:
+    """Averages tapered segments. Bins at zero and at the Nyquist frequency are left out."""
+
+    def __init__(self, length: int, dt: float, is_tapered: bool = True) -> None:
+        self.length = length
+        self.is_tapered = is_tapered
+        self._dt = dt
+        self._bins = slice(1, (length + 1) // 2)
+        self.f = np.fft.rfftfreq(length, dt)[self._bins]
+        self.spacing = 1 / (length * dt)
+        from_end = 0.5 - np.abs((np.arange(length) + 0.5) / length - 0.5)
+        taper = np.sin(np.pi * np.minimum(from_end / _TAPERED_SHARE, 0.5)) ** 2
+        taper = taper if is_tapered else np.ones(length)
+        self.inflation = length * (taper**4).sum() / (taper**2).sum() ** 2
+        """How much the taper raises the variance of a sum over neighbouring bins."""
+        self.weights = taper**2 / (taper**2).sum()
+        """Of each step of a segment, in its spectrum."""
+        self._taper = taper * np.sqrt(2 * dt / (taper**2).sum())
+        self._overlap = np.fft.irfft(np.abs(np.fft.rfft(self._taper, 2 * length)) ** 2)[:length]
+
+    def transform(self, history: Array) -> Array:
+        """Shaped (segment, bin), after any axis of histories."""
+        whole = history[..., : history.shape[-1] // self.length * self.length]
+        segments = whole.reshape(*history.shape[:-1], -1, self.length)
+        taper = self._taper.astype(np.result_type(history, np.float32))
+        return np.fft.rfft(segments * taper)[..., self._bins]
+
+    def response(self, offsets: Array) -> Array:
+        """The density that a bin gets from a line of unit variance so many hertz away, times 2."""
+        size = len(self._response) * 2 - 2
+        turns = np.abs((offsets * self._dt + 0.5) % 1 - 0.5)
+        return np.interp(turns * size, np.arange(len(self._response)), self._response)
+
+    @cached_property
+    def _response(self) -> Array:
+        return np.abs(np.fft.rfft(self._taper, _RESPONSE_POINTS * self.length)) ** 2
+
+    def overlap(self, steps: Array) -> Array:
+        """The share of a cross-spectrum that survives a lag of so many steps."""
+        return np.interp(np.abs(steps), np.arange(self.length), self._overlap / self._overlap[0])
+
+    @staticmethod
+    def cross(first: Array, second: Array) -> Array:
+        """The one-sided cross-spectrum of two transformed histories."""
+        return (first * second.conj()).mean(axis=0)
+
+    def expected(self, covariances: Array) -> Array:
+        """The exact mean of `cross`, from covariances at lags 1 - length to length - 1."""
+        folded = covariances[..., self.length - 1 :] * self._overlap
+        folded[..., 1:] += covariances[..., : self.length - 1] * self._overlap[:0:-1]
+        return np.fft.rfft(folded)[..., self._bins]
+
+
+def correlation(first: Array, second: Array, reach: int, is_periodic: bool) -> Array:
+    """The mean of first(t + k) second(t), for k from -reach to reach."""
+    size = len(first) * (1 if is_periodic else 2)
+    sums = np.fft.irfft(np.fft.rfft(first, size) * np.fft.rfft(second, size).conj(), size)
+    lags = np.arange(-reach, reach + 1)
+    return sums[lags] / (len(first) - (0 if is_periodic else np.abs(lags)))
+
+
+def log_groups(count: int, ratio: float, smallest: int) -> list[slice]:
+    """Runs of bins that grow by `ratio`; a short last one joins the one before."""
+    edges = [0]
+    while (edge := max(edges[-1] + smallest, round(edges[-1] * ratio))) + smallest <= count:
+        edges.append(edge)
+    return [slice(a, b) for a, b in zip(edges, [*edges[1:], count], strict=True)]
+
+
+def smooth_spectrum(history: Array, dt: float) -> tuple[Array, Array]:
+    """Frequencies and densities for a chart, averaged over runs of bins."""
+    periodogram = Periodogram(len(history), dt)
+    transform = periodogram.transform(history - history.mean())
+    curves = periodogram.f, periodogram.cross(transform, transform).real
+    groups = log_groups(len(periodogram.f), 1.05, 3) if len(periodogram.f) else []
+    f, density = (np.array([curve[group].mean() for group in groups]) for curve in curves)
+    return f, density

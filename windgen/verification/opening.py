@@ -1,0 +1,68 @@
+"""Opens fields, and checks that they are independent realisations of one config."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from windgen.config import Config, parse_config
+from windgen.errors import InputError
+from windgen.run.plan import Plan
+from windgen.storage.field import Field, open_field
+from windgen.verification.ensemble import Subject
+from windgen.verification.targets import sea_subject, wind_subject
+
+FieldSource = str | os.PathLike[str] | Field
+
+
+@contextmanager
+def open_subjects(sources: Sequence[FieldSource]) -> Iterator[list[Subject]]:
+    """The wind, the sea, or both."""
+    if not sources:
+        raise InputError("there is no field to verify")
+    with ExitStack() as stack:
+        fields = [
+            s if isinstance(s, Field) else stack.enter_context(open_field(s)) for s in sources
+        ]
+        names = [f"field {i}" if isinstance(s, Field) else str(s) for i, s in enumerate(sources)]
+        plan = Plan(_common_config(fields, names))
+        wind = [wind_subject(fields, plan.wind)] if plan.wind else []
+        yield wind + ([sea_subject(fields, plan.sea)] if plan.sea else [])
+
+
+def _common_config(fields: Sequence[Field], names: Sequence[str]) -> Config:
+    configs: dict[str, Config] = {}
+    drawn: dict[Any, str] = {}
+    for field, name in zip(fields, names, strict=True):
+        text = field.attrs["config"]
+        if text not in configs:
+            configs[text] = _stored_config(text, name)
+            if _physics(configs[text]) != _physics(configs[fields[0].attrs["config"]]):
+                raise InputError(
+                    f"{name} and {names[0]} come from different configs; verify them apart"
+                )
+        stream = configs[text].simulation.stream
+        draws = {"seed and realization": (field.attrs["seed"], field.attrs["realization"], stream)}
+        for key in (draws | ({"T0": field.attrs["t0"]} if "t0" in field.attrs else {})).items():
+            if key in drawn:
+                raise InputError(
+                    f"{name} has the same {key[0]} as {drawn[key]}; an ensemble needs independent "
+                    "fields"
+                )
+            drawn[key] = name
+    return configs[fields[0].attrs["config"]]
+
+
+def _stored_config(text: str, name: str) -> Config:
+    try:
+        return parse_config(text, f"the config in {name}")
+    except InputError as error:
+        raise InputError(
+            f"{error}\nIf the field uses a model of your own, register it and call windgen.verify."
+        ) from None
+
+
+def _physics(config: Config) -> dict[str, Any]:
+    plain = config.plain() | {"title": None, "output": None}
+    plain["simulation"] |= {"seed": None, "realizations": None, "stream": None}
+    return plain

@@ -1,0 +1,93 @@
+"""Statistics of two channels that are linear in their spectra, with their sampling error.
+
+Variances, spectra, correlations and coherence are all sums over the bins of
+own_a |A|^2 + own_b |B|^2 + Re(cross A conj(B)). For Gaussian A and B each bin adds two
+exponential variables, which gives the whole distribution. Random-phase fields scatter less.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from windgen._util.arrays import Array
+
+# Short of this many standard errors, no skewness could carry a statistic to the limit.
+_CLEARLY_FINE = 1.0
+
+
+class Spectra(NamedTuple):
+    """Two channels' spectra and their cross-spectrum, with bins along the last axis."""
+
+    a: Array
+    b: Array
+    cross: Array
+
+    def within(self, bins: slice | Array) -> "Spectra":
+        return Spectra(*(each[..., bins] for each in self))
+
+    def weighted(self, weights: "Spectra") -> Array:
+        return (weights.a * self.a + weights.b * self.b + (weights.cross * self.cross).real).sum(-1)
+
+
+class Outcome(NamedTuple):
+    sample: float
+    expected: float
+    score: float
+    """The normal deviate that is as unlikely as this difference."""
+
+
+@dataclass(frozen=True)
+class PairSpectra:
+    sample: Spectra
+    expected: Spectra
+    """With a leading axis: the best estimate, then any extremes."""
+    doubt: Array
+    """How far the generator's coherence may lie from the expected one, in each bin."""
+    freedom: float
+    """Independent complex values behind each bin."""
+    doubt_of_spectra: float = 0.0
+    """The share by which the generator's spectra may lie from the expected ones."""
+
+    def test(self, weights: Spectra, bins: slice | Array) -> Outcome:
+        weights, expected = weights.within(bins), self.expected.within(bins)
+        sample, means = self.sample.within(bins).weighted(weights), expected.weighted(weights)
+        doubt, scale = self.doubt[bins], np.sqrt(expected.a[0] * expected.b[0])
+        allowance = np.abs(means - means[0]).max() + (np.abs(weights.cross) * doubt * scale).sum()
+        own = np.abs(weights.a) * expected.a[0] + np.abs(weights.b) * expected.b[0]
+        allowance += self.doubt_of_spectra * own.sum()
+        excess = max(abs(sample - means[0]) - allowance, 0.0)
+        # Scatter is judged with the largest spectra and the weakest coherence that are possible.
+        a, b = (each.max(axis=0) * (1 + self.doubt_of_spectra) for each in expected[:2])
+        cross = expected.cross[0] * np.maximum(1 - doubt, 0)
+        trace = weights.a * a + weights.b * b + (weights.cross * cross).real
+        determinant = weights.a * weights.b - np.abs(weights.cross) ** 2 / 4
+        product = determinant * np.maximum(a * b - np.abs(cross) ** 2, 0)
+        root = np.sqrt(np.maximum(trace**2 / 4 - product, 0))
+        eigenvalues = np.concatenate([trace / 2 + root, trace / 2 - root])
+        direction = 1 if sample >= means[0] else -1
+        score = upper_tail_score(direction * eigenvalues, self.freedom, float(excess))
+        return Outcome(float(sample), float(means[0]), direction * score)
+
+
+def upper_tail_score(eigenvalues: Array, freedom: float, excess: float) -> float:
+    """For a sum of eigenvalue x Gamma(freedom) / freedom that lies `excess` above its mean.
+
+    The chance of that is at most exp(-score^2 / 2) (Chernoff), and near a normal deviate's.
+    """
+    spread = math.sqrt((eigenvalues**2).sum() / freedom)
+    if excess <= _CLEARLY_FINE * spread:
+        return excess / spread if spread else 0.0
+    if spread == 0:
+        return math.inf
+    scaled, level = eigenvalues / spread, (eigenvalues.sum() + excess) / spread
+    # The exponent is concave in the tilt, so its slope can be bisected.
+    low, high = -12.0, math.log(1 / max(scaled.max(), 1e-6) * (1 - 1e-9))
+    for _ in range(20):
+        tilt = math.exp(middle := (low + high) / 2)
+        low, high = (
+            (middle, high) if (scaled / (1 - tilt * scaled)).sum() < level else (low, middle)
+        )
+    exponent = freedom * (tilt * level + np.log1p(-tilt * scaled).sum())
+    return math.sqrt(2 * max(exponent, 0))

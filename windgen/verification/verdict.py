@@ -1,0 +1,218 @@
+"""The two answers of `verify`: sample against generator, and generator against target."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from windgen._util.text import aligned
+from windgen.storage.description import departures
+from windgen.verification import limits
+from windgen.verification.checks.histories import Survey
+from windgen.verification.checks.integrity import faults
+from windgen.verification.checks.sampled import Examination
+from windgen.verification.checks.statistics import Finding
+from windgen.verification.ensemble import Subject
+
+FALSE_ALARM_RATE = 0.002
+"""The chance, shared among the checks and then among their tests, that a true field is rejected."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """All tests of one kind, shown by the one that is furthest off."""
+
+    check: str
+    component: str
+    tests: int
+    passed: bool
+    points: tuple[int, ...]
+    detail: str
+    sample: float
+    expected: float
+    score: float
+    limit: float
+    """The largest score that counts as a match. It rises with the number of tests."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    passed: bool
+    fields: int
+    points_examined: int
+    points: int
+    limit: float
+    """The highest of the checks' limits."""
+    too_approximate: bool
+    approximations: list[str]
+    """The file's own errors that are past the limits of what can be confirmed."""
+    remedies: list[str]
+    faults: list[str]
+    checks: list[Check]
+    variances: dict[str, dict[str, float]]
+    """Means over all the points, for each component."""
+    departures: dict[str, str]
+
+    def plain(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @property
+    def headline(self) -> str:
+        subject = "The field" if self.fields == 1 else f"The ensemble of {self.fields} fields"
+        if self.passed:
+            return f"{subject} matches what its generator should give, within sampling error."
+        failed = dict.fromkeys(check.check for check in self.checks if not check.passed)
+        reasons = f"{'; '.join(self.approximations)}. Remedy: {'; or '.join(self.remedies)}."
+        if not failed and not self.faults:
+            return f"{subject} is too approximate to confirm: {reasons}"
+        mismatch = f"MISMATCH: {subject.lower()} fails on {', '.join(failed) or 'integrity'}."
+        if self.too_approximate:
+            return f"{mismatch} It is also too approximate to confirm: {reasons}"
+        return mismatch
+
+    @property
+    def scope(self) -> str:
+        return (
+            f"Scores are in standard errors. {self.points_examined:,} of {self.points:,} points "
+            "were examined."
+        )
+
+    def check_rows(self) -> list[list[str]]:
+        figures = ["sample", "expected", "score", "limit"]
+        rows = [["check", "of", "tests", "furthest off", *figures, "result"]]
+        for each in self.checks:
+            figures = [f"{round(value, 7) + 0:.4g}" for value in (each.sample, each.expected)]
+            figures += [f"{each.score:+.1f}", f"{each.limit:.1f}"]
+            result = "ok" if each.passed else "MISMATCH"
+            tests = f"{each.tests:,}" if each.tests < 10**6 else f"{each.tests:.1e}"
+            rows.append([each.check, each.component, tests, _place(each), *figures, result])
+        return rows
+
+    def variance_rows(self) -> list[list[str]]:
+        rows = [["variance", "spectrum", "generator", "generator / spectrum", "sample"]]
+        for name, figures in self.variances.items():
+            whole, aim, sample = figures["spectrum"], figures["generator"], figures["sample"]
+            label = f"{name}, " + ("m^2" if name == "eta" else "(m/s)^2")
+            rows.append(
+                [label, f"{whole:.4g}", f"{aim:.4g}", f"{aim / whole:.3f}", f"{sample:.4g}"]
+            )
+        return rows
+
+
+def _place(check: Check) -> str:
+    noun = "gauge" if check.component == "eta" else "point"
+    nouns = f"{noun}s" if len(check.points) > 1 else noun
+    where = f"{nouns} {' and '.join(map(str, check.points))}" if check.points else ""
+    return ", ".join(filter(None, (where, check.detail)))
+
+
+def judge(subjects: Sequence[Subject]) -> Verdict:
+    """The subjects are the wind and the sea of the same fields."""
+    found = list(dict.fromkeys(fault for subject in subjects for fault in faults(subject)))
+    views = [view for each in subjects for view in each.views or [each] if not found]
+    checks = list(_by_kind([finding for view in views for finding in _findings(view)]))
+    attributes = [field.attrs for field in subjects[0].fields]
+    exceeded = list(limits.exceeded(attributes, subjects[0].grid.is_continuous))
+    variances = {
+        name: {
+            "spectrum": float(own.whole.mean()),
+            "generator": float(own.target.mean()),
+            "sample": float(np.mean([each[name].variance for each in subject.extremes])),
+        }
+        for subject in ([] if found else subjects)
+        for name, own in subject.variances.items()
+    }
+    return Verdict(
+        passed=not found and not exceeded and all(check.passed for check in checks),
+        fields=len(subjects[0].fields),
+        points_examined=sum({view.noun: _points_examined(view) for view in views}.values()),
+        points=sum(len(each.places.place_of) for each in subjects),
+        limit=max((check.limit for check in checks), default=_limit(0)),
+        too_approximate=bool(exceeded),
+        approximations=exceeded,
+        remedies=limits.remedies(attributes) if exceeded else [],
+        faults=found,
+        checks=checks,
+        variances=variances,
+        departures=_band(subjects[0]) | _departures(attributes[0]),
+    )
+
+
+def _findings(subject: Subject) -> Iterator[Finding]:
+    for tests in (Survey(subject), Examination(subject)):
+        for each in tests.findings():
+            yield each._replace(test=each.test.within(subject.caption))
+
+
+def _points_examined(subject: Subject) -> int:
+    places = subject.places
+    return int(np.isin(places.points[places.place_of], subject.examined).sum())
+
+
+def _departures(attrs: dict[str, Any]) -> dict[str, str]:
+    try:
+        return departures(attrs)
+    except (KeyError, TypeError, ValueError):
+        return {
+            "errors": "the file's record of them is damaged, and what is missing counts as zero"
+        }
+
+
+def _limit(tests: int) -> float:
+    return -NormalDist().inv_cdf(FALSE_ALARM_RATE / 2 / max(tests, 100))
+
+
+def _by_kind(findings: list[Finding]) -> Iterator[Check]:
+    kinds: dict[tuple[str, str], list[Finding]] = {}
+    for finding in findings:
+        kinds.setdefault((finding.components, finding.test.check), []).append(finding)
+    for (component, check), group in sorted(
+        kinds.items(), key=lambda item: (len(item[0][0]), item[0][0])
+    ):
+        scores = np.nan_to_num(
+            [abs(each.test.outcome.score) for each in group], nan=1e3, posinf=1e3
+        )
+        worst = group[scores.argmax()]
+        sample, expected, score = map(float, worst.test.outcome)
+        score = float(np.copysign(scores.max(), score))
+        tests = sum(each.test.tries for each in group)
+        limit = _limit(tests * len(kinds))
+        yield Check(
+            check,
+            component,
+            tests,
+            abs(score) <= limit,
+            worst.points,
+            worst.test.detail,
+            sample,
+            expected,
+            score,
+            limit,
+        )
+
+
+def _band(subject: Subject) -> dict[str, str]:
+    grid = subject.grid
+    if grid.is_continuous:
+        return {"band": f"{grid.f_low:.4g} to {grid.f_up:.4g} Hz"}
+    lowest = max(grid.f_low, 1 / grid.period)
+    rows = {
+        "band": f"lines from {lowest:.3g} to {grid.f_up:.4g} Hz, in bands of {grid.spacing:.3g} Hz"
+    }
+    if grid.scheme == "ding":
+        rows["scheme"] = "ding moves variance by up to half a band, which shows at long lags"
+    return rows
+
+
+def verdict_text(verdict: Verdict) -> str:
+    lines = ["1. The sample against what its generator should give"]
+    lines += [f"  {fault}" for fault in verdict.faults]
+    if verdict.checks:
+        lines += aligned(verdict.check_rows())
+        lines.append(f"  {verdict.scope}")
+    lines += ["", "2. The generator against the continuous target"]
+    lines += aligned(verdict.variance_rows()) if verdict.variances else []
+    lines += aligned([[label, text] for label, text in verdict.departures.items()])
+    return "\n".join([*lines, "", verdict.headline])

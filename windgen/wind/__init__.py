@@ -1,0 +1,1 @@
+"""Points and models as cross-spectra; storms; conditioning on records."""

@@ -1,0 +1,73 @@
+"""A case's records, matched to the channels of its target."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from windgen._util.arrays import Array
+from windgen.config import Config
+from windgen.synthesis.filtering import Harmonics
+from windgen.synthesis.grid import as_slice, pieces_within
+from windgen.synthesis.kriging import Kriging
+from windgen.synthesis.process import Block, Channels, Coherence
+from windgen.wind.target import WindTarget
+
+_VALUES_AT_ONCE = 500_000
+
+
+class Conditions:
+    def __init__(self, config: Config, target: WindTarget) -> None:
+        self._grid = config.grid
+        self._target = target
+        self.records: dict[int, Array] = {}
+        """The fluctuation that each measured channel must have."""
+        self.f_ups: dict[int, float] = {}
+        for measurement, point in zip(config.measurements, config.measured_points, strict=True):
+            for name, speeds in measurement.speeds.items():
+                if name in target.components:
+                    channel = target.channel(name, point)
+                    self.records[channel] = np.array(speeds) - np.mean(speeds)
+                    self.f_ups[channel] = measurement.f_up or np.inf
+
+    @property
+    def memory(self) -> int:
+        most = max(len(measured) for *_, measured in self._members)
+        lines, samples = self._grid.steps * most, self._grid.steps * len(self.records)
+        # The records are also held as text, for the file's config.
+        return 48 * lines * most + 50 * max(_VALUES_AT_ONCE, lines) + 400 * samples
+
+    @cached_property
+    def _members(self) -> list[tuple[Channels, Coherence | None, list[int]]]:
+        return [
+            (member, group.coherence, measured)
+            for group in self._target.groups
+            for member in group.members
+            if (measured := sorted(set(self.records).intersection(member.indices.tolist())))
+        ]
+
+    def corrections(
+        self, residuals: dict[int, Array], wanted: set[int] | None = None
+    ) -> Iterator[Block]:
+        """What moving the measured channels by these adds to the `wanted` ones, or to all."""
+        grid = self._grid
+        for member, coherence, measured in self._members:
+            moves = np.array([residuals[channel] for channel in measured])
+            if coherence is None:
+                yield Block(np.array(measured), 0, moves)
+                continue
+            harmonics = Harmonics(moves, grid.dt, grid.holds_whole_periods)
+            f_ups = np.array([self.f_ups[channel] for channel in measured])
+            rows = np.searchsorted(member.indices, measured)
+            kriging = Kriging(member, coherence, rows, f_ups, harmonics.f)
+            runs = pieces_within(range(len(member)), _VALUES_AT_ONCE, harmonics.coefficients.size)
+            if wanted is not None:
+                runs = [
+                    range(row, row + 1)
+                    for row in np.flatnonzero(np.isin(member.indices, [*wanted]))
+                ]
+            for run in runs:
+                values = harmonics.records(kriging.spread(harmonics.coefficients, run))
+                is_here = (rows >= run.start) & (rows < run.stop)
+                values[rows[is_here] - run.start] = moves[is_here]
+                yield Block(member.indices[as_slice(run)], 0, values)

@@ -1,0 +1,99 @@
+"""An evolutionary field as a blend of a few stationary ones with the same phases.
+
+The factor H(f, t) depends on time only through the mean speed, and smoothly. Interpolating in the
+speed therefore separates time from frequency, for spectra and coherence alike.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from windgen._util.arrays import Array
+from windgen.config import Config
+from windgen.synthesis.accuracy import Covariance, Errors, Stencil, excess, worst
+from windgen.synthesis.blending import SpeedBlend
+from windgen.synthesis.factors.audit import stencil_of
+from windgen.synthesis.scheme_errors import root_matrices
+from windgen.wind.target import WindTarget
+
+_MOST_TERMS = 12
+_TRIAL_POINTS = 6
+_TRIAL_LINES = 24
+_STENCIL_CENTRES = 24
+
+
+class Blend(SpeedBlend):
+    error = 0.0
+    """The largest in any cross-spectrum over sqrt(S_j S_k), among a few points."""
+    errors: Errors
+    """In the variances, at the worst speed."""
+
+
+def choose_blend(config: Config, target: WindTarget, factors: Array) -> Blend:
+    """The fewest speeds that meet the tolerance on a few points, and the limits on more."""
+    grid, positions = config.grid, target.layout.positions
+    f = np.geomspace(max(grid.f_low, grid.spacing / 2), grid.f_up, _TRIAL_LINES)
+    spread = np.linspace(0, len(positions) - 1, _TRIAL_POINTS // 2).astype(int)
+    few = positions[np.unique([spread, np.minimum(spread + 1, len(positions) - 1)])]
+    more = positions[Stencil(positions, 1, _STENCIL_CENTRES).places]
+
+    @cache
+    def tried(count: int) -> Blend:
+        blend = Blend(factors.min(), factors.max(), count)
+        pairs = _blended_and_exact(config, blend, few, f)
+        blend.error = max((_misfit(*pair) for both in pairs for pair in both), default=0.0)
+        return blend
+
+    counts, tolerance = range(2, _MOST_TERMS + 1), config.simulation.tolerance
+    if (first := next((n for n in counts if tried(n).error <= tolerance), None)) is None:
+        # Where more terms hardly help, as across a repair, they are not worth their cost.
+        least = 1.5 * min(tried(n).error for n in counts)
+        first = next(n for n in counts if tried(n).error <= least)
+    blends = []
+    for count in range(first, _MOST_TERMS + 1):
+        blends.append(blend := tried(count))
+        blend.errors = _errors(config, blend, more, f)
+        if excess(blend.errors) <= 1:
+            break
+    return min(blends, key=lambda each: excess(each.errors))
+
+
+def _blended_and_exact(
+    config: Config, blend: SpeedBlend, positions: Array, f: Array
+) -> Iterator[list[tuple[Array, Array]]]:
+    """Midway between each two speeds: H of each run of channels, shaped (f, row, column)."""
+
+    def roots(factor: float) -> list[Array]:
+        groups = config.target(factor, positions).groups
+        return [root_matrices(group, each, f) for group in groups for each in group.members]
+
+    known = [roots(each) for each in blend.factors]
+    between = np.sqrt(blend.factors[1:] * blend.factors[:-1])
+    for factor, gains in zip(between, blend.gains(between).T, strict=True):
+        members = zip(roots(factor), *known, strict=True)
+        yield [(np.tensordot(gains, parts, 1), exact) for exact, *parts in members]
+
+
+def _misfit(made: Array, exact: Array) -> float:
+    sigmas = np.linalg.norm(exact, axis=2)
+    scales = sigmas[:, :, None] * sigmas[:, None, :]
+    difference = made @ made.conj().mT - exact @ exact.conj().mT
+    return float(np.abs(difference / np.where(scales > 0, scales, np.inf)).max())
+
+
+def _errors(config: Config, blend: SpeedBlend, positions: Array, f: Array) -> Errors:
+    groups = config.target(1.0, positions).groups
+    stencils = [stencil_of(group) for group in groups for _ in group.members]
+    octave_of = np.log2(f / f[0]).astype(int)
+    found = []
+    for members in _blended_and_exact(config, blend, positions, f):
+        for stencil, both in zip(stencils, members, strict=True):
+            parts = []
+            for octave in np.unique(octave_of):
+                lines = np.flatnonzero(octave_of == octave)
+                roots = (np.hstack([each[i] * f[i] ** 0.5 for i in lines]) for each in both)
+                variances = [stencil.variances(Covariance.of_factor(each)) for each in roots]
+                parts.append(((f[lines[0]], f[lines[-1]]), np.array(variances)))
+            found.append(stencil.errors(parts))
+    return worst(*found)

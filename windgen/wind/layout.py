@@ -1,0 +1,64 @@
+"""Distinct points in the mean flow."""
+
+import numpy as np
+
+from windgen._util.arrays import Array, Indices, clusters
+from windgen.models.flow import Flow, Pairs, Station
+
+# Separations below this are rounding, as is left by spacing points or turning them into wind axes.
+_SAME_PLACE = 1e-7
+
+
+class Places:
+    """Repeated points count once here; `place_of` leads from every point to its place."""
+
+    def __init__(self, positions: Array) -> None:
+        labels = clusters(positions, _SAME_PLACE)
+        first = np.unique(labels, return_index=True)[1]
+        self.points: Indices = np.sort(first)
+        """The first point at each place."""
+        self.place_of: Indices = np.searchsorted(self.points, first[labels])
+        self.positions = positions[self.points]
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+
+class Layout(Places):
+    def __init__(self, positions: Array, flow: Flow) -> None:
+        super().__init__(positions)
+        self.flow = flow
+        self.z = self.positions[:, 2]
+        self.speed = flow.speed_at(self.z)
+        self.angle = flow.angle_at(self.z)
+        self.veers = bool(np.ptp(self.angle))
+        self._axes = self._wind_axes(self.positions - self.positions[0], self.angle[0])
+
+    def _wind_axes(self, offsets: Array, degrees: Array) -> tuple[Array, ...]:
+        x, y, z = np.moveaxis(offsets, -1, 0)
+        level, across = _turned(x, y, degrees)
+        along, up = _turned(level, z, self.flow.inclination)
+        return tuple(
+            np.where(np.abs(axis) > _SAME_PLACE, axis, 0.0) for axis in (along, across, up)
+        )
+
+    def pairs(self, first: Indices, second: Indices) -> Pairs:
+        if self.veers:
+            offsets = self.positions[first] - self.positions[second]
+            dx, dy, dz = self._wind_axes(offsets, (self.angle[first] + self.angle[second]) / 2)
+        else:
+            dx, dy, dz = (axis[first] - axis[second] for axis in self._axes)
+        heights, speeds = (self.z[first], self.z[second]), (self.speed[first], self.speed[second])
+        return Pairs(dx, dy, dz, heights, speeds, self.flow, share_axes=not self.veers)
+
+    def from_first(self) -> Pairs:
+        """Every place paired with the first: these show the axes on which any two differ."""
+        return self.pairs(np.arange(len(self)), np.zeros(1, np.intp))
+
+    def station(self, component: str, places: Indices) -> Station:
+        return Station(component, self.z[places], self.speed[places], self.flow)
+
+
+def _turned(x: Array, y: Array, degrees: Array | float) -> tuple[Array, Array]:
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return x * cos + y * sin, y * cos - x * sin

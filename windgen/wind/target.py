@@ -1,0 +1,110 @@
+"""The wind's cross-spectral matrix, as groups of channels."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from windgen._util.arrays import Array, Indices
+from windgen.models.coherence import NoCoherence
+from windgen.models.flow import Flow
+from windgen.models.turbulence import Turbulence
+from windgen.synthesis.process import Block, Channels, Group
+from windgen.wind.coherence import ComponentCoherence, CoupledCoherence
+from windgen.wind.lags import Lags
+from windgen.wind.layout import Layout
+from windgen.wind.spectra import PlacedSpectrum
+
+
+class WindTarget:
+    """Channels are ordered u for all points, then v, then w."""
+
+    def __init__(
+        self, positions: Array, flow: Flow, turbulence: Turbulence, lags_of: Layout | None = None
+    ) -> None:
+        """The lags may be those of another flow past the same points."""
+        self.layout = Layout(positions, flow)
+        self._lags_of = lags_of or self.layout
+        self.point_count = len(positions)
+        self.components = list(turbulence.components)
+        self.spectra = {
+            name: PlacedSpectrum(part.spectrum, name, self.layout)
+            for name, part in turbulence.parts.items()
+        }
+        self._turbulence = turbulence
+        self.groups = list(self._groups())
+
+    def channel(self, name: str, point: int) -> int:
+        """Of a repeated point, that of the first at its place."""
+        first = int(self.layout.points[self.layout.place_of[point]])
+        return self.components.index(name) * self.point_count + first
+
+    def label(self, channel: int) -> tuple[str, int]:
+        index, point = divmod(channel, self.point_count)
+        return self.components[index], point
+
+    def by_point(self, block: Block) -> Iterator[tuple[str, Indices, Array]]:
+        """A block's samples as (component, points, values), with copies for repeated points."""
+        layout = self.layout
+        components, points = np.divmod(block.channels, self.point_count)
+        for index in range(components[0], components[-1] + 1):
+            rows = slice(*np.searchsorted(components, [index, index + 1]))
+            own, values = points[rows], block.values[rows]
+            if len(own) and len(layout) < self.point_count:
+                first_at_place = layout.points[layout.place_of]
+                copies = np.flatnonzero(np.isin(first_at_place, own))
+                own, values = copies, values[np.searchsorted(own, first_at_place[copies])]
+            if len(own):
+                yield self.components[index], own, values
+
+    def _groups(self) -> Iterator[Group]:
+        turbulence = self._turbulence
+        sharing: list[list[str]] = []
+        for name, part in turbulence.components.items():
+            if turbulence.uw and name != "v":
+                continue
+            for names in sharing:
+                other = turbulence.components[names[0]]
+                if (other.coherence, other.phase) == (part.coherence, part.phase):
+                    names.append(name)
+                    break
+            else:
+                sharing.append([name])
+        if turbulence.uw:
+            yield self._coupled_group(turbulence.uw.sign)
+        yield from map(self._group, sharing)
+
+    def _group(self, names: list[str]) -> Group:
+        model = self._turbulence.components[names[0]].coherence
+        coherence, delays = None, np.zeros(len(self.layout))
+        if model and not model.independent and len(self.layout) > 1:
+            coherence = self._coherence(names[0])
+            delays = coherence.time_lags.delays
+        members = (
+            Channels(
+                self._channels(name), self.spectra[name].table, delays, self.spectra[name].kinks
+            )
+            for name in names
+        )
+        return Group(tuple(members), coherence)
+
+    def _coupled_group(self, sign: int) -> Group:
+        parts = {name: self._coherence(name) for name in ("u", "w", "uw")}
+        coherence = CoupledCoherence(parts, self.spectra, sign)
+
+        def spectra(f: Array, rows: slice | Indices) -> Array:
+            shape = (len(self.layout), len(f))
+            return np.vstack([np.broadcast_to(self.spectra[c].table(f), shape) for c in "uw"])[rows]
+
+        channels = np.concatenate([self._channels("u"), self._channels("w")])
+        return Group((Channels(channels, spectra, coherence.delays, coherence.kinks),), coherence)
+
+    def _coherence(self, name: str) -> ComponentCoherence:
+        turbulence = self._turbulence
+        phases = [turbulence.components[component].phase for component in name]
+        model = turbulence.parts[name].coherence or NoCoherence()
+        return ComponentCoherence(
+            model, self.layout, Lags(self._lags_of, turbulence.advection, phases)
+        )
+
+    def _channels(self, name: str) -> Indices:
+        return self.components.index(name) * self.point_count + self.layout.points
