@@ -381,11 +381,17 @@ TABLES = {
 }
 # These act on whole records, so their values are checked with the rest of their subject.
 ELSEWHERE = {
-    ("Load", "buffeting"): ("test_loads.py", "test_force_spectra_equal_their_closed_forms"),
-    ("Load", "drag"): ("test_loads.py", "test_drag_is_the_full_square_on_a_tapered_tower"),
-    ("Load", "morison"): ("test_pile.py", "test_the_pile_force_of_a_regular_wave"),
+    ("Load", "buffeting"): (
+        "structures/test_loads.py",
+        "test_force_spectra_equal_their_closed_forms",
+    ),
+    ("Load", "drag"): (
+        "structures/test_loads.py",
+        "test_drag_is_the_full_square_on_a_tapered_tower",
+    ),
+    ("Load", "morison"): ("structures/test_pile.py", "test_the_pile_force_of_a_regular_wave"),
     ("WavePhases", "evolutionary"): (
-        "test_waves.py",
+        "waves/test_waves.py",
         "test_evolutionary_phases_are_the_papers_cosine_sum",
     ),
 }
