@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from windgen._util.machine import allowed_memory
-from windgen._util.sizes import format_size
+from windgen._util.text import format_size
 from windgen.config import ConfigSource, load_config
 from windgen.config.loading import as_document
 from windgen.config.sweep import Sweep

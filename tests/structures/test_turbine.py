@@ -10,7 +10,7 @@ import opensees_turbine
 import windgen
 from cases import CONFIGS
 from windgen.structures.turbine.gust_statistics import from_models
-from windgen.structures.turbine.placement import fit_turbine
+from windgen.structures.turbine.site import fit_turbine
 from windgen.structures.turbine.spacing import SpacingError
 
 OMEGA = 2.856

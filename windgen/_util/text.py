@@ -1,9 +1,42 @@
-"""Plain text for a terminal."""
+"""Text for people: aligned columns, byte counts, and suggestions for a misspelt word."""
 
-from collections.abc import Sequence
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from windgen.errors import InputError
+
+_PREFIXES = "kmgt"
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Indented lines with the cells in columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def parse_size(size: str | int) -> int:
+    """Bytes in `500MB` or `2G` (powers of 1000), or in `2GiB` (powers of 1024)."""
+    if isinstance(size, int):
+        return size
+    match = re.fullmatch(r"(\d{1,15}(?:\.\d+)?)\s*([kmgt])(ib|b)?", size.strip().lower())
+    if not match:
+        raise InputError(f'"{size}" is not a size; write a number and a unit, as in 500MB or 2GB')
+    number, prefix, suffix = match.groups()
+    return int(float(number) * (1024 if suffix == "ib" else 1000) ** (_PREFIXES.index(prefix) + 1))
+
+
+def format_size(size: float) -> str:
+    for unit in ("B", "kB", "MB", "GB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:,.1f} TB"
+
+
+def suggestion(word: Any, choices: Iterable[str]) -> str:
+    by_lower = {choice.lower(): choice for choice in choices}
+    if close := difflib.get_close_matches(str(word).lower(), by_lower, n=1):
+        return f'did you mean "{by_lower[close[0]]}"?'
+    return f"expected one of {', '.join(by_lower.values())}" if by_lower else "remove it"

@@ -23,7 +23,7 @@ def check(
 
     Of a sweep it checks every case, and shows the one that needs most memory.
     """
-    from windgen._util.sizes import format_size
+    from windgen._util.text import format_size
     from windgen.run.campaign.runner import summary_of
     from windgen.run.plan import Plan
     from windgen.run.summary import summary_text

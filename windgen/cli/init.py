@@ -7,9 +7,9 @@ from windgen.errors import InputError
 @click.argument("example", required=False)
 def init(example: str | None) -> None:
     """Print a commented example config, or list the examples."""
+    from windgen._util.text import suggestion
     from windgen.config.examples import examples
     from windgen.config.yaml_reader import read_yaml
-    from windgen.models.parameters import suggestion
 
     known = examples()
     if example is None:

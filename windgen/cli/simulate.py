@@ -113,10 +113,10 @@ def _locally(request: _Request) -> int:
 
 
 def _on_ranks(request: _Request) -> int:
+    from windgen._util.ranges import as_slice
     from windgen.run.campaign.mpi import Ranks
     from windgen.run.campaign.runner import Runner
     from windgen.run.plan import memory_budget
-    from windgen.synthesis.grid import as_slice
 
     ranks = Ranks()
     with ranks.ending_together():

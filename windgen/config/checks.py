@@ -2,20 +2,20 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from windgen.config.measurement_checks import record_problems
+from windgen.config.measurements import Measurement
 from windgen.config.schema import Config
 from windgen.config.settings import MAX_BANDS, Simulation
 from windgen.config.standard import try_coherence
-from windgen.config.storm import storm_problems
 from windgen.models.flow import Flow
 from windgen.models.parameters import Key, Problem, Problems
 from windgen.models.turbulence import Component, Coupling, Turbulence
 from windgen.structures.loads.section import MeanWind, fit_loads
-from windgen.structures.turbine.placement import fit_turbine
+from windgen.structures.turbine.site import fit_turbine
 from windgen.waves.sea import Waves
 from windgen.wind.layout import Layout
 from windgen.wind.points import MAX_POINTS, PointGroup, Points
@@ -40,7 +40,7 @@ def cross_check(sections: dict[str, Any]) -> Iterator[Problem]:
     if sections.get("waves") and simulation and not grid_problems:
         yield from _sea_problems(sections["waves"], simulation, channels)
     if sections.get("nonstationary") and simulation and not grid_problems:
-        yield from storm_problems(sections, channels)
+        yield from _storm_problems(sections, channels)
     if not (site and groups):
         if sections.get("waves") and not any(sections.get(key, True) for key in WIND_SECTIONS):
             yield from _structure_problems(sections, None)
@@ -58,7 +58,7 @@ def cross_check(sections: dict[str, Any]) -> Iterator[Problem]:
         if turbulence.uw and simulation and not problems + grid_problems:
             problems += _coupling_problems(layout, turbulence, simulation, channels)
         if sections.get("measurements") and simulation and not problems:
-            problems += record_problems(sections, layout)
+            problems += _record_problems(sections, layout)
     yield from problems
 
 
@@ -162,3 +162,50 @@ def _coupling_problems(
             f"z = {layout.z[levels[level, 0]]:g} m, and at most 1 is possible; use a smaller "
             "co-spectrum or larger spectra for u and w",
         )
+
+
+def _record_problems(sections: dict[str, Any], layout: Layout) -> Iterator[Problem]:
+    records: Sequence[Measurement] = sections["measurements"]
+    turbulence: Turbulence = sections["turbulence"]
+    if sections.get("nonstationary"):
+        message = (
+            "cannot be combined with measurements, whose kriging needs one spectrum; remove one"
+        )
+        yield Problem(("nonstationary",), message)
+    if sections["simulation"].normalize == "sample":
+        message = "sample would scale the field away from its measurements; use band or none"
+        yield Problem(("simulation", "normalize"), message)
+    if not any(each.speeds.keys() & turbulence.components.keys() for each in records):
+        yield Problem(("measurements",), "hold none of the components under turbulence; add one")
+    places = [np.abs(layout.positions - each.at).max(axis=1).argmin() for each in records]
+    for (first, a), (second, b) in combinations(zip(records, places, strict=True), 2):
+        for name in first.speeds.keys() & second.speeds.keys() & turbulence.components.keys():
+            model = turbulence.components[name].coherence
+            pair = layout.pairs(np.array([a]), np.array([b]))
+            if a == b or (model and model.between(pair)(np.ones(1))[0] > 1 - 1e-9):
+                yield Problem(
+                    ("measurements",),
+                    f"{name} at {list(first.at or ())} and at {list(second.at or ())} are fully "
+                    "coherent, so no field can follow two records there; keep one",
+                )
+                return
+
+
+def _storm_problems(sections: dict[str, Any], channels: int) -> Iterator[Problem]:
+    storm, simulation = sections["nonstationary"], sections["simulation"]
+    grid, (start, end) = simulation.grid(channels), storm.speed.span()
+    if start > 1e-9 or end < grid.duration - 1.001 * grid.dt:
+        message = (
+            f"spans {start:g} to {end:g} s, and the record 0 to {grid.duration:g} s; extend it"
+        )
+        yield Problem(("nonstationary", "speed"), message)
+    if storm.turbulence == "evolutionary":
+        if simulation.method == "ar":
+            yield Problem(
+                ("nonstationary", "turbulence"),
+                "evolutionary blends the lines of a spectral method, and ar has none; use "
+                "modulated, or another method",
+            )
+        if simulation.normalize == "sample":
+            message = "sample needs one sigma, and an evolutionary spectrum has many; use band"
+            yield Problem(("simulation", "normalize"), message)

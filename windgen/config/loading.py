@@ -10,12 +10,11 @@ from pydantic import TypeAdapter, ValidationError
 
 from windgen.config.checks import cross_check, missing_wind
 from windgen.config.document import Document, texts_in
-from windgen.config.measurement_checks import with_measured_points
-from windgen.config.measurements import with_measurements
+from windgen.config.measurements import with_measured_points, with_measurements
 from windgen.config.punctuation import read_typed_yaml
 from windgen.config.schema import Config
+from windgen.config.site import with_mean_speed
 from windgen.config.standard import Filling, with_standard
-from windgen.config.storm import with_mean_speed
 from windgen.config.yaml_reader import read_yaml
 from windgen.errors import InputError
 from windgen.models.parameters import Problem, Problems

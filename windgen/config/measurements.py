@@ -1,6 +1,6 @@
 """The `measurements` section, and what it fills in before the rest is checked."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Annotated, Any
 
@@ -15,7 +15,11 @@ from windgen.models.turbulence import COMPONENTS
 from windgen.models.values import Number, Position, Text, describe
 from windgen.tables.records import Record, read_records
 from windgen.wind.estimates import estimated_profile, estimated_spectrum
+from windgen.wind.points import PointGroup, Points
 from windgen.wind.resampling import resample, time_step
+
+MEASURED_GROUP = "measurements"
+_SAME_POINT = 1e-3
 
 MAX_SAMPLES = 3_000_000
 """Of all records together, on the simulation's steps; they are stored with the config."""
@@ -195,3 +199,18 @@ def _asks_for_estimate(value: Any, *keys: str) -> bool:
     for key in keys:
         value = value.get(key) if isinstance(value, Mapping) else None
     return isinstance(value, str | dict) and value in (MEASURED, {"model": MEASURED})
+
+
+def with_measured_points(
+    groups: Sequence[PointGroup], measurements: Sequence[Measurement]
+) -> tuple[PointGroup, ...]:
+    """The places of records are simulated too."""
+    known = Points.of(groups).positions
+    added = []
+    for at in (each.at for each in measurements if each.at):
+        if np.abs(known - at).max(axis=1).min() > _SAME_POINT:
+            known = np.vstack([known, at])
+            added.append(at)
+    if not added:
+        return tuple(groups)
+    return (*groups, PointGroup.parse({"name": MEASURED_GROUP, "xyz": added}))

@@ -1,13 +1,19 @@
 """The `site` section."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
 
+import numpy as np
 from pydantic import Field
 
+from windgen.config.settings import Simulation
 from windgen.models.flow import Flow, Profile
 from windgen.models.parameters import Parameters, Problem, Problems
 from windgen.models.profiles import LogProfile
+from windgen.models.standards import Standard
+from windgen.models.storm import Nonstationary
 from windgen.models.values import Number
 
 
@@ -81,3 +87,22 @@ class Site(Parameters):
             self.veer,
             self.inclination,
         )
+
+
+def with_mean_speed(data: dict[str, Any], context: Any) -> dict[str, Any]:
+    """A storm's `site.speed` is its mean over the record, unless that is given another way."""
+    site = data.get("site")
+    if data.get("nonstationary") is None or not isinstance(site, Mapping) or site.get("speed"):
+        return data
+    with suppress(Problems):
+        storm = Nonstationary.parse(data["nonstationary"], context)
+        duration = Simulation.parse(data.get("simulation")).grid(1).duration
+        speeds = storm.speed.at((np.arange(1000) + 0.5) / 1000 * duration, duration)
+        has_own = data.get("standard") is not None and Standard.parse(data["standard"]).speed_key
+        if not has_own and not {"speeds", "file"} & _keys(site.get("profile")):
+            return {**data, "site": {**site, "speed": float(f"{speeds.mean():.12g}")}}
+    return data
+
+
+def _keys(section: Any) -> set[str]:
+    return set(map(str, section)) if isinstance(section, Mapping) else set()

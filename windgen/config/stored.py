@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
+from windgen._util.text import suggestion
 from windgen.config.document import Document, texts_in
 from windgen.config.loading import prepare
 from windgen.config.schema import Config
 from windgen.config.yaml_reader import read_yaml
 from windgen.errors import InputError
-from windgen.models.parameters import Parameters, Problem, Problems, suggestion
+from windgen.models.parameters import Parameters, Problem, Problems
 from windgen.models.values import read_number
 from windgen.wind.points import PointGroup
 

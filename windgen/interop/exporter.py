@@ -9,7 +9,7 @@ from typing import TextIO
 
 import numpy as np
 
-from windgen.config.measurement_checks import MEASURED_GROUP
+from windgen.config.measurements import MEASURED_GROUP
 from windgen.config.stored import StoredConfig
 from windgen.errors import InputError
 from windgen.interop import abaqus, bladed, csv, hawc2, matlab, opensees

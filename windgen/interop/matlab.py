@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from windgen._util.sizes import format_size
+from windgen._util.ranges import as_slice
+from windgen._util.text import format_size
 from windgen.errors import InputError
 from windgen.interop.series import Columns, identifiers
-from windgen.synthesis.grid import as_slice
 
 _LARGEST = 2**31 - 10**6
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from windgen._util.arrays import Array, Indices, clusters
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.errors import InputError
 from windgen.interop.series import VALUES_AT_ONCE
 from windgen.models.flow import wind_axes
 from windgen.storage.field import Field
 from windgen.storage.hdf5 import get_rows
-from windgen.synthesis.grid import as_slice, pieces_within
 
 # In m. Coordinates from a table are often rounded to millimetres.
 _NEAR = 2e-3

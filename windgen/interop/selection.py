@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from windgen._util.arrays import Indices
+from windgen._util.text import suggestion
 from windgen.errors import InputError
-from windgen.models.parameters import suggestion
 from windgen.storage.results import Series
 
 

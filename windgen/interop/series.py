@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.storage.results import Series
-from windgen.synthesis.grid import as_slice, pieces_within
 
 VALUES_AT_ONCE = 4 * 10**6
 

@@ -1,11 +1,11 @@
 """Frozen sets of parameters that are also their own config schema."""
 
-import difflib
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
+from windgen._util.text import suggestion
 from windgen.errors import InputError
 from windgen.models.values import describe
 
@@ -84,13 +84,6 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     return [_plain(item) for item in value] if isinstance(value, tuple) else value
-
-
-def suggestion(word: Any, choices: Iterable[str]) -> str:
-    by_lower = {choice.lower(): choice for choice in choices}
-    if close := difflib.get_close_matches(str(word).lower(), by_lower, n=1):
-        return f'did you mean "{by_lower[close[0]]}"?'
-    return f"expected one of {', '.join(by_lower.values())}" if by_lower else "remove it"
 
 
 _LIMITS = {"gt": "greater than", "ge": "at least", "lt": "less than", "le": "at most"}

@@ -8,9 +8,9 @@ from pydantic import Field
 
 from windgen._util.arrays import Array
 from windgen.models.flow import Flow, Profile
-from windgen.models.heights import HeldHeights
 from windgen.models.registry import Unsuitable, register
 from windgen.models.tabulated import Tabulated
+from windgen.models.terrain import HeldHeights
 from windgen.models.values import Number
 
 

@@ -3,7 +3,8 @@
 import re
 from typing import Any, ClassVar, TypeVar
 
-from windgen.models.parameters import Parameters, Problem, Problems, suggestion
+from windgen._util.text import suggestion
+from windgen.models.parameters import Parameters, Problem, Problems
 from windgen.models.values import describe
 
 

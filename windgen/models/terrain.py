@@ -1,7 +1,15 @@
-"""The codes' terrain tables, which their standards and their spectra both read."""
+"""The codes' terrain tables and height limits, which standards and spectra both read."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from windgen._util.arrays import Array
+from windgen.models.parameters import Parameters, Problem
+from windgen.models.values import Number
 
 _FOOT = 0.3048
 
@@ -71,3 +79,23 @@ JTG3360_TERRAINS = {
     "C": BridgeTerrain(0.22, 0.3, 0.785, 15, 400),
     "D": BridgeTerrain(0.30, 1.0, 0.564, 30, 450),
 }
+
+
+class HeldHeights(Parameters):
+    """For a law of height that stays constant beyond two heights, and is unchanged between them."""
+
+    cutoff_height: Number | None = Field(
+        None, gt=0, le=1e4, description="Points below this height, in m, take the law's value here."
+    )
+    gradient_height: Number | None = Field(
+        None, gt=0, le=1e5, description="Points above this height, in m, take the law's value here."
+    )
+
+    def conflicts(self) -> Iterator[Problem]:
+        low, high = self.cutoff_height, self.gradient_height
+        if low and high and high <= low:
+            message = f"must be above cutoff_height ({low:g} m), got {high:g}"
+            yield Problem(("gradient_height",), message)
+
+    def held(self, z: Array) -> Array:
+        return np.clip(z, self.cutoff_height or -np.inf, self.gradient_height or np.inf)

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import log_groups
 from windgen.verification.ensemble import Subject
-from windgen.verification.estimators import correlation, log_groups
+from windgen.verification.estimators import correlation
 
 _SAMPLE: dict[str, Any] = {"color": "C0", "linewidth": 1.1, "label": "sample"}
 _TARGET: dict[str, Any] = {"color": "black", "linewidth": 1.1, "label": "target"}

@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 
 from windgen._util.machine import allowed_cores, allowed_memory
-from windgen._util.sizes import format_size, parse_size
+from windgen._util.text import format_size, parse_size
 from windgen.config import Config
 from windgen.errors import InputError
 from windgen.run.wind_plan import WindPlan
 from windgen.synthesis.phases import RandomStream
 from windgen.synthesis.process import Variances
-from windgen.synthesis.resources import PROCESS_BYTES, Resources
-from windgen.synthesis.team import Team
+from windgen.synthesis.resources import PROCESS_BYTES, Resources, Team
 from windgen.waves.sea import Sea
 
 _FILE_BYTES_PER_POINT = 110

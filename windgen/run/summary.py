@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen._util.sizes import format_size
+from windgen._util.text import format_size
 from windgen.models.values import describe
 from windgen.run.plan import Plan, file_bytes
 from windgen.run.realization import Result

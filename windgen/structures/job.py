@@ -16,7 +16,7 @@ from windgen.models.parameters import Parameters
 from windgen.storage.atomic import check_destination
 from windgen.storage.field import Field, is_periodic
 from windgen.storage.hdf5 import add_time_axis, create_file
-from windgen.synthesis.filtering import Harmonics
+from windgen.synthesis.transform import Harmonics
 
 _INHERITED = ("title", "seed", "realization", "method", "scheme")
 

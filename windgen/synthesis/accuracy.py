@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.synthesis.grid import as_slice, pieces_within
+from windgen._util.ranges import as_slice, pieces_within
 
 LIMITS = {"point": 0.02, "sum": 0.03, "difference": 0.2, "uw": 0.03}
 """Larger errors are worth a warning."""

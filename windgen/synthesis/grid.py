@@ -83,26 +83,3 @@ class Grid:
             return self.lines(bands, channels).T
         offset = 1.0 if self.scheme == "single" else 0.5
         return (np.arange(bands.start, bands.stop)[:, None] + offset) * self.spacing
-
-
-def pieces(whole: range, size: int) -> list[range]:
-    """`whole` in runs of at most `size`."""
-    return [whole[start : start + size] for start in range(0, len(whole), size)]
-
-
-def pieces_within(items: range, budget: int, cost: int) -> list[range]:
-    """Each holds as many items as the budget pays for at `cost` apiece, and at least one."""
-    return pieces(items, max(1, budget // cost))
-
-
-def as_slice(run: range) -> slice:
-    return slice(run.start, run.stop)
-
-
-def overlap(first: range, second: range) -> range:
-    return range(max(first.start, second.start), min(first.stop, second.stop))
-
-
-def share(whole: range, index: int, count: int) -> range:
-    """One of `count` runs that are as even as they can be."""
-    return whole[len(whole) * index // count : len(whole) * (index + 1) // count]

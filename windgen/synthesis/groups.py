@@ -7,17 +7,17 @@ from functools import partial
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import as_slice, overlap, pieces
 from windgen.synthesis.accuracy import Errors
 from windgen.synthesis.coefficients import Coefficients
 from windgen.synthesis.factors.audit import FactorAudit
 from windgen.synthesis.factors.base import Factor, FactorSource
-from windgen.synthesis.grid import Grid, as_slice, overlap, pieces
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.phases import RandomStream, complex_type
 from windgen.synthesis.process import Block, Channels, Group, Progress
-from windgen.synthesis.resources import Resources, Workers
+from windgen.synthesis.resources import Resources, Team, Workers
 from windgen.synthesis.store import Store, open_store
 from windgen.synthesis.summation import ShiftedSum, SingleSum, Summation, cheapest_summation
-from windgen.synthesis.team import Team
 
 # The FFT runs this many rows side by side in vector registers.
 _VECTOR_ROWS = 4

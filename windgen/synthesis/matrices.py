@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import as_slice, pieces
 from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.diagnostics import Diagnostics
-from windgen.synthesis.grid import as_slice, pieces
 from windgen.synthesis.phases import complex_type, turns_to_phasors
 from windgen.synthesis.process import Coherence, OfFrequency
 from windgen.synthesis.repair import Repair, near_valid

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from windgen.synthesis.team import Team
+from windgen._util.ranges import share
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -19,6 +19,31 @@ PROCESS_BYTES = 80 * 10**6
 """Python and the libraries, before any work."""
 
 _CACHE_FRIENDLY_BYTES = 4 * 10**6
+
+
+class Team:
+    """A team of one. Every member must make the same calls in the same order."""
+
+    rank = 0
+    size = 1
+
+    def share(self, whole: range, rank: int | None = None) -> range:
+        """One member's part; by default this one's."""
+        return share(whole, self.rank if rank is None else rank, self.size)
+
+    def rounds(self, count: int, most: int) -> Iterator[list[range]]:
+        """Runs of rows, one for each member at a time. Some in the last round may be empty."""
+        for start in range(0, count, most * self.size):
+            rows = range(start, min(start + most * self.size, count))
+            yield [self.share(rows, rank) for rank in range(self.size)]
+
+    def exchange(self, parts: list[Item]) -> list[Item]:
+        """Give each member its part, and get one from each."""
+        return parts
+
+    def collect(self, item: Item) -> Iterator[Item]:
+        """The first member gets everyone's item, one at a time; the others get none."""
+        yield item
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import share
 from windgen.synthesis.accuracy import Covariance, Errors, octaves, worst
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.audit import small_group, stencil_of
-from windgen.synthesis.grid import Grid, share
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices
 from windgen.synthesis.process import Channels, Group
 from windgen.synthesis.quadrature import gauss_panels, integration_rule

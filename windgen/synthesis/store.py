@@ -10,7 +10,7 @@ from typing import IO, Protocol
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen.synthesis.grid import as_slice
+from windgen._util.ranges import as_slice
 
 Shape = tuple[int, int, int]
 """(row, band, term)"""

@@ -11,8 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import as_slice, pieces
 from windgen.synthesis.chebyshev import lagrange_weights, lobatto_nodes
-from windgen.synthesis.grid import Grid, as_slice, pieces
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.phases import complex_type, turns_to_phasors
 from windgen.synthesis.transform import LineTransform
 

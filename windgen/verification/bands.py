@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.verification.checks.statistics import Test
-from windgen.verification.estimators import log_groups
-from windgen.verification.quadratic import Outcome
+from windgen._util.ranges import log_groups
+from windgen.verification.findings import Outcome, Test
 
 _TINY = 1e-300
 # Two lines of fixed amplitude cancel to below this share more often than Gaussian ones do.

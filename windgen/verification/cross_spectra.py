@@ -7,9 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.synthesis.generators.ar.fit import ArFit
 from windgen.synthesis.generators.ar.model import ArModel
-from windgen.synthesis.grid import Grid, as_slice, pieces_within
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.phases import turns_to_phasors
 from windgen.synthesis.quadrature import integration_rule
 from windgen.waves.dispersion import GRAVITY

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.storage.field import Field
 from windgen.storage.hdf5 import get_rows
-from windgen.synthesis.grid import Grid, as_slice, pieces_within
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.process import Variances
 from windgen.verification import limits
-from windgen.verification.checks.statistics import Finding, Test
 from windgen.verification.cross_spectra import CrossSpectra
 from windgen.verification.estimators import Periodogram
 from windgen.verification.expectation import Expectation
+from windgen.verification.findings import Finding, Test
 from windgen.wind.layout import Places
 
 LONGEST_SEGMENT = 2**14

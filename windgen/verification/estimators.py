@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import log_groups
 
 # A light taper stops leakage from the strong low frequencies, yet keeps most of the information.
 _TAPERED_SHARE = 0.25
@@ -70,14 +71,6 @@ def correlation(first: Array, second: Array, reach: int, is_periodic: bool) -> A
     sums = np.fft.irfft(np.fft.rfft(first, size) * np.fft.rfft(second, size).conj(), size)
     lags = np.arange(-reach, reach + 1)
     return sums[lags] / (len(first) - (0 if is_periodic else np.abs(lags)))
-
-
-def log_groups(count: int, ratio: float, smallest: int) -> list[slice]:
-    """Runs of bins that grow by `ratio`; a short last one joins the one before."""
-    edges = [0]
-    while (edge := max(edges[-1] + smallest, round(edges[-1] * ratio))) + smallest <= count:
-        edges.append(edge)
-    return [slice(a, b) for a, b in zip(edges, [*edges[1:], count], strict=True)]
 
 
 def smooth_spectrum(history: Array, dt: float) -> tuple[Array, Array]:

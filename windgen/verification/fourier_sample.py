@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.synthesis.grid import as_slice, pieces_within
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.verification.ensemble import Subject
 from windgen.verification.estimators import Periodogram
 from windgen.verification.window import Window

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen.verification.findings import Outcome
 
 # Short of this many standard errors, no skewness could carry a statistic to the limit.
 _CLEARLY_FINE = 1.0
@@ -29,13 +30,6 @@ class Spectra(NamedTuple):
 
     def weighted(self, weights: "Spectra") -> Array:
         return (weights.a * self.a + weights.b * self.b + (weights.cross * self.cross).real).sum(-1)
-
-
-class Outcome(NamedTuple):
-    sample: float
-    expected: float
-    score: float
-    """The normal deviate that is as unlikely as this difference."""
 
 
 @dataclass(frozen=True)

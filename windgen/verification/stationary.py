@@ -7,12 +7,12 @@ from functools import cache
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import as_slice, share
 from windgen.config import Config
 from windgen.run.plan import Plan
 from windgen.run.realization import run_to_arrays
 from windgen.run.wind_plan import WindPlan
 from windgen.storage.hdf5 import get_rows
-from windgen.synthesis.grid import as_slice, share
 from windgen.verification.cross_spectra import CrossSpectra, MixedSpectra
 from windgen.verification.ensemble import Subject
 from windgen.verification.expectation import LineExpectation

@@ -13,8 +13,8 @@ from windgen.verification import limits
 from windgen.verification.checks.histories import Survey
 from windgen.verification.checks.integrity import faults
 from windgen.verification.checks.sampled import Examination
-from windgen.verification.checks.statistics import Finding
 from windgen.verification.ensemble import Subject
+from windgen.verification.findings import Finding
 
 FALSE_ALARM_RATE = 0.002
 """The chance, shared among the checks and then among their tests, that a true field is rejected."""

@@ -6,9 +6,10 @@ import numpy as np
 from pydantic import Field
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import as_slice, pieces
 from windgen.models.parameters import Parameters
 from windgen.models.values import Coordinate, Number
-from windgen.synthesis.grid import Grid, as_slice, pieces
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.phases import RandomStream
 from windgen.synthesis.process import Block, Variances

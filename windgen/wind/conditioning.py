@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.config import Config
-from windgen.synthesis.filtering import Harmonics
-from windgen.synthesis.grid import as_slice, pieces_within
 from windgen.synthesis.kriging import Kriging
 from windgen.synthesis.process import Block, Channels, Coherence
+from windgen.synthesis.transform import Harmonics
 from windgen.wind.target import WindTarget
 
 _VALUES_AT_ONCE = 500_000

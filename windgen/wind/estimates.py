@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import log_groups
 from windgen.errors import InputError
-from windgen.verification.estimators import log_groups
 
 _LOWEST, _HIGHEST = 0.1, 2000.0
 

@@ -12,7 +12,7 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen.config import Config
 from windgen.synthesis.accuracy import Covariance, Errors, Stencil, excess, worst
-from windgen.synthesis.blending import SpeedBlend
+from windgen.synthesis.chebyshev import SpeedBlend
 from windgen.synthesis.factors.audit import stencil_of
 from windgen.synthesis.scheme_errors import root_matrices
 from windgen.wind.target import WindTarget

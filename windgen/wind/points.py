@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.text import suggestion
 from windgen.errors import InputError
-from windgen.models.parameters import Parameters, Problem, Problems, suggestion
+from windgen.models.parameters import Parameters, Problem, Problems
 from windgen.models.registry import Unsuitable
 from windgen.models.values import Coordinate, Position, Text, Whole, read_number
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.models.spectra import Spectrum
-from windgen.synthesis.grid import Grid, as_slice, pieces_within
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.quadrature import band_rule
 from windgen.wind.layout import Layout
 

@@ -6,10 +6,9 @@ from pydantic import Field
 
 from windgen._util.arrays import Array
 from windgen.models.flow import Station
-from windgen.models.heights import HeldHeights
 from windgen.models.registry import register
 from windgen.models.spectra.base import Spectrum, power_integral
-from windgen.models.terrain import GB50009_TERRAINS
+from windgen.models.terrain import GB50009_TERRAINS, HeldHeights
 from windgen.models.values import Number
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import filterfalse
 from pathlib import Path
 
+from windgen._util.ranges import overlap, share
 from windgen.config import Config
 from windgen.config.sweep import Case, Sweep
 from windgen.errors import InputError
@@ -16,7 +17,6 @@ from windgen.run.plan import file_bytes, new_seed
 from windgen.storage.atomic import check_replaceable, check_space, remove_leftovers
 from windgen.storage.field import open_field
 from windgen.storage.hdf5 import is_cut_short
-from windgen.synthesis.grid import overlap, share
 
 MAX_FILES = 1_000_000
 

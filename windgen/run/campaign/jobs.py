@@ -7,12 +7,12 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
+from windgen._util.ranges import share
 from windgen._util.signals import exit_on_signals
 from windgen.errors import WindgenError
 from windgen.run.campaign.runner import Report, Runner
 from windgen.run.campaign.tasks import Task
 from windgen.storage.atomic import remove_leftovers
-from windgen.synthesis.grid import share
 
 
 def run_in_processes(

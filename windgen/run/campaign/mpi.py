@@ -15,7 +15,7 @@ from windgen.run.campaign.tasks import Task
 from windgen.run.plan import memory_budget
 from windgen.storage.atomic import remove_leftovers
 from windgen.synthesis.process import Progress
-from windgen.synthesis.team import Item, Team
+from windgen.synthesis.resources import Item, Team
 
 Answer = TypeVar("Answer")
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from windgen._util.text import suggestion
 from windgen.config.sweep import Case
 from windgen.errors import InputError
-from windgen.models.parameters import suggestion
 from windgen.models.values import read_number
 
 _PLACEHOLDER = re.compile(r"\{([A-Za-z_][\w.\[\]]*)(?::([^{}]*))?\}|[{}]")

@@ -13,7 +13,7 @@ from windgen.run.warnings import before_run
 from windgen.storage.atomic import check_destination
 from windgen.structures.turbine.spacing_warning import of_turbine
 from windgen.synthesis.process import Progress
-from windgen.synthesis.team import Team
+from windgen.synthesis.resources import Team
 
 
 class Report(NamedTuple):

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windgen.config.measurement_checks import MEASURED_GROUP
+from windgen.config.measurements import MEASURED_GROUP
 from windgen.run.plan import Plan
 from windgen.run.warnings import approximations, standards
-from windgen.run.warnings.sea import of_sea
 from windgen.run.wind_plan import WindPlan
+from windgen.waves.limits import of_sea
 
 _MEAN_WORTH_A_WARNING = 0.15
 

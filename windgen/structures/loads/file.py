@@ -6,6 +6,7 @@ import h5py
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import as_slice, pieces_within
 from windgen._util.text import aligned
 from windgen.models.turbulence import COMPONENTS
 from windgen.storage.field import add_point_data, sample_type
@@ -17,7 +18,6 @@ from windgen.structures.loads.morison import Morison
 from windgen.structures.loads.piles import write_pile
 from windgen.structures.loads.section import LoadedGroup, Loads, MeanWind, fit_loads
 from windgen.structures.loads.wind_loads import Gusts
-from windgen.synthesis.grid import as_slice, pieces_within
 from windgen.synthesis.resources import workers
 from windgen.waves.limits import beyond_linear_theory
 from windgen.waves.sea import Waves

@@ -8,13 +8,13 @@ import numpy as np
 from pydantic import Field
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.models.parameters import Problem
 from windgen.models.registry import register
 from windgen.models.values import Coordinate, Number, Whole
 from windgen.structures.loads.wind_loads import Load
-from windgen.synthesis.filtering import Harmonics
-from windgen.synthesis.grid import as_slice, pieces_within
 from windgen.synthesis.quadrature import gauss_panels
+from windgen.synthesis.transform import Harmonics
 from windgen.waves.dispersion import velocity_gain
 
 _VALUES_AT_ONCE = 2 * 10**6

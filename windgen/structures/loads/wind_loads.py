@@ -13,8 +13,8 @@ from windgen.models.registry import Model, register
 from windgen.models.values import Lengths, Number, Position, Switch, read_number
 from windgen.structures.loads.admittance import Admittances, UnitAdmittance
 from windgen.structures.loads.cross_sections import Sections, components_in
-from windgen.synthesis.blending import SpeedBlend
-from windgen.synthesis.filtering import Harmonics
+from windgen.synthesis.chebyshev import SpeedBlend
+from windgen.synthesis.transform import Harmonics
 
 _BLENDED_SPEEDS = 5
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.machine import allowed_memory
-from windgen._util.sizes import format_size
-from windgen._util.text import aligned
+from windgen._util.text import aligned, format_size
 from windgen.config.settings import Simulation
 from windgen.config.site import Site
 from windgen.errors import InputError
@@ -23,8 +22,8 @@ from windgen.structures.job import Job, Outcome
 from windgen.structures.turbine.gust_statistics import GustStatistics, from_models, from_records
 from windgen.structures.turbine.interpolation import Blend, interpolate
 from windgen.structures.turbine.model import TurbineModel
-from windgen.structures.turbine.placement import PlacedTurbine, fit_turbine
 from windgen.structures.turbine.section import Turbine
+from windgen.structures.turbine.site import PlacedTurbine, fit_turbine
 from windgen.structures.turbine.spacing_warning import of_spacing
 from windgen.synthesis.resources import Workers, workers
 

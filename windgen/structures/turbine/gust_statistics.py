@@ -10,7 +10,7 @@ from windgen._util.arrays import Array
 from windgen.models.coherence import NoCoherence, decay
 from windgen.models.flow import Flow, Pairs, Station
 from windgen.models.turbulence import Component
-from windgen.synthesis.filtering import Harmonics
+from windgen.synthesis.transform import Harmonics
 
 _BANDS = 16
 

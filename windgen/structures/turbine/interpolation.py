@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.synthesis.filtering import Harmonics
 from windgen.synthesis.resources import Workers
+from windgen.synthesis.transform import Harmonics
 
 # Slower than this many cycles in a record, one gain serves all.
 _SLOWEST_BAND = 8

@@ -1,14 +1,18 @@
 """Where a turbine's turning blades and its tower lie among a field's points."""
 
+from collections.abc import Sequence
 from copy import copy
+from dataclasses import dataclass
 
 import numpy as np
 
-from windgen._util.arrays import Array
+from windgen._util.arrays import Array, Indices
 from windgen.models.flow import Flow, Pairs
+from windgen.models.parameters import Problem, Problems
 from windgen.models.registry import Unsuitable
 from windgen.structures.turbine.interpolation import Blend
 from windgen.structures.turbine.section import Turbine
+from windgen.wind.points import PointGroup, Points, points_named
 
 # As shares of the radius. A ring of eight points at the tips covers 0.92 of it.
 _LEAST_COVER = 0.9
@@ -149,3 +153,31 @@ class TurbineSite:
         lowest = self._hub[2] - self._turbine.radius
         turned = self._flow.angle_at(np.maximum(z, lowest)) - self._heading
         return np.cos(np.radians(turned)) * np.cos(np.radians(self._flow.inclination))
+
+
+@dataclass(frozen=True)
+class PlacedTurbine:
+    turbine: Turbine
+    site: TurbineSite
+    rotor_points: Indices
+    tower_points: Indices
+
+
+def fit_turbine(
+    turbine: Turbine, groups: Sequence[PointGroup], flow: Flow, components: Sequence[str]
+) -> PlacedTurbine:
+    """Raises `Problems` with whatever the field lacks."""
+    problems, points = [], []
+    if "u" not in components:
+        message = "needs u, which the field lacks; simulate it with turbulence.u"
+        problems.append(Problem((), message))
+    for key, part in (("rotor", turbine.rotor), ("tower", turbine.tower)):
+        try:
+            points.append(points_named(part.group, groups))
+        except Problems as error:
+            problems += [problem.under(key, "group") for problem in error.problems]
+    if problems:
+        raise Problems(problems)
+    positions = Points.of(groups).positions
+    site = TurbineSite(turbine, flow, *(positions[each] for each in points))
+    return PlacedTurbine(turbine, site, *points)

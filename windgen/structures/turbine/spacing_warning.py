@@ -8,8 +8,7 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen.config import Config
 from windgen.structures.turbine.gust_statistics import GustStatistics, from_models
-from windgen.structures.turbine.placement import PlacedTurbine, fit_turbine
-from windgen.structures.turbine.site import TurbineSite
+from windgen.structures.turbine.site import PlacedTurbine, TurbineSite, fit_turbine
 from windgen.structures.turbine.spacing import RESPONSES, SpacingError
 
 _ERROR_WORTH_A_WARNING = 0.1

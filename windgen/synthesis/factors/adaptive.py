@@ -18,13 +18,14 @@ from itertools import pairwise
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import overlap
 from windgen.synthesis.chebyshev import lobatto_nodes
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.banded import SINGLE, quick_factor
 from windgen.synthesis.factors.base import Factor, FactorSource, Footprint
 from windgen.synthesis.factors.exact import ExactFactor
 from windgen.synthesis.factors.panel import Knot, Panel, cut_into_tiles
-from windgen.synthesis.grid import Grid, overlap
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import (
     CoherenceMatrices,
     factor_type,

@@ -6,14 +6,14 @@ from functools import cached_property, partial
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import share
 from windgen.synthesis.accuracy import Band, Covariance, Errors, Stencil, octaves
 from windgen.synthesis.factors.base import Factor
-from windgen.synthesis.grid import Grid, share
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import DOUBLE, target_covariance
 from windgen.synthesis.process import Group
-from windgen.synthesis.resources import Workers
+from windgen.synthesis.resources import Team, Workers
 from windgen.synthesis.subset import subgroup
-from windgen.synthesis.team import Team
 
 # The stencil's centres times the group's channels.
 _ENTRIES = 400_000

@@ -8,10 +8,10 @@ coarse channels c, the mode at every channel is C_.c v / lambda (Nystrom's exten
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.eigen import Eigensystem
 from windgen.synthesis.factors.panel import Knot, cut_into_tiles
-from windgen.synthesis.grid import as_slice, pieces_within
 from windgen.synthesis.matrices import CoherenceMatrices, target_entries
 from windgen.synthesis.process import Coherence
 from windgen.synthesis.repair import near_valid

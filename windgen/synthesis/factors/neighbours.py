@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.synthesis.grid import pieces
+from windgen._util.ranges import pieces
 
 _RESOLUTION = 2**24
 _JITTER = 16

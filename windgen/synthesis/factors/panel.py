@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import as_slice, pieces
 from windgen.synthesis.chebyshev import lagrange_weights
 from windgen.synthesis.factors.base import Factor, multiply
-from windgen.synthesis.grid import as_slice, pieces
 from windgen.synthesis.matrices import Strip
 
 # Short runs of rows skip most of the zeros above the diagonal.

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import as_slice, pieces
 from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.chebyshev import lobatto_nodes
 from windgen.synthesis.factors.neighbours import Graph
 from windgen.synthesis.factors.panel import Knot, Panel
 from windgen.synthesis.factors.vecchia import Sweep
-from windgen.synthesis.grid import as_slice, pieces
 from windgen.synthesis.resources import Workers
 
 if TYPE_CHECKING:

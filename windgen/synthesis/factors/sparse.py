@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import as_slice, overlap, pieces_within
 from windgen.synthesis.accuracy import Errors, excess, worst
 from windgen.synthesis.chebyshev import lagrange_weights, lobatto_nodes
 from windgen.synthesis.diagnostics import Diagnostics
@@ -23,7 +24,7 @@ from windgen.synthesis.factors.panel import Knot
 from windgen.synthesis.factors.regression import Regressions
 from windgen.synthesis.factors.repaired_vecchia import RepairedSweep
 from windgen.synthesis.factors.vecchia import Sweep
-from windgen.synthesis.grid import Grid, as_slice, overlap, pieces_within
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import factor_type
 from windgen.synthesis.process import Group
 from windgen.synthesis.resources import Workers

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import as_slice, pieces, pieces_within
 from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.chebyshev import lagrange_weights
 from windgen.synthesis.factors.base import Factor, multiply
 from windgen.synthesis.factors.neighbours import Graph
-from windgen.synthesis.grid import as_slice, pieces, pieces_within
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

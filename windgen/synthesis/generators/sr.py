@@ -9,8 +9,9 @@ from functools import partial
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import pieces
 from windgen.synthesis.diagnostics import Diagnostics
-from windgen.synthesis.grid import Grid, pieces
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices
 from windgen.synthesis.phases import RandomStream
 from windgen.synthesis.process import Block, Channels, Group, Progress

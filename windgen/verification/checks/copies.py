@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.verification.checks.statistics import Finding, Test
 from windgen.verification.ensemble import Subject
 from windgen.verification.estimators import Periodogram
+from windgen.verification.findings import Finding, Outcome, Test
 from windgen.verification.fourier_sample import Sketch
-from windgen.verification.quadratic import Outcome
 from windgen.verification.sampling import spread_through
 
 _ALL_PAIRS_UP_TO = 30

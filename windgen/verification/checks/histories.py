@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.synthesis.grid import as_slice, pieces_within
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.verification.bands import Bands, PowerBounds, Scores
 from windgen.verification.checks.copies import copies
 from windgen.verification.checks.mean_spectrum import MeanSpectrum
 from windgen.verification.checks.spatial import Relations
-from windgen.verification.checks.statistics import Finding, Test
 from windgen.verification.checks.time_domain import FEWEST_BINS, Steadiness
 from windgen.verification.ensemble import LONGEST_SEGMENT, Subject
 from windgen.verification.estimators import Periodogram
 from windgen.verification.expectation import averaging_gain
+from windgen.verification.findings import Finding, Test
 from windgen.verification.fourier_sample import Sketch
 
 _VALUES_AT_ONCE = 10**6

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.storage.field import Field
-from windgen.synthesis.grid import as_slice, pieces_within
 from windgen.verification.ensemble import Extremes, Subject
 
 _VALUES_AT_ONCE = 10**6

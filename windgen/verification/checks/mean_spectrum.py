@@ -10,8 +10,8 @@ import numpy as np
 
 from windgen._util.arrays import Array
 from windgen.verification.bands import NarrowBands, PowerBounds, pooled_test
-from windgen.verification.checks.statistics import Finding
 from windgen.verification.ensemble import Subject
+from windgen.verification.findings import Finding
 from windgen.verification.fourier_sample import Sketch
 from windgen.verification.sampling import spread_through
 

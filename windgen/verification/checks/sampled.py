@@ -9,10 +9,10 @@ import numpy as np
 
 from windgen._util.arrays import Array
 from windgen.verification.checks import statistics as checks
-from windgen.verification.checks.statistics import Finding, Test
 from windgen.verification.ensemble import Subject
 from windgen.verification.expectation import FilterExpectation
-from windgen.verification.quadratic import Outcome, PairSpectra, Spectra
+from windgen.verification.findings import Finding, Outcome, Test
+from windgen.verification.quadratic import PairSpectra, Spectra
 from windgen.verification.sampling import sample_pairs
 
 Label = tuple[str, int]

@@ -16,8 +16,9 @@ from windgen.verification.bands import (
     excess_score,
     pooled_test,
 )
-from windgen.verification.checks.statistics import ENDS_INFLATION, Finding
+from windgen.verification.checks.statistics import ENDS_INFLATION
 from windgen.verification.ensemble import Subject
+from windgen.verification.findings import Finding
 from windgen.verification.fourier_sample import Sketch
 from windgen.verification.sampling import distant_pairs, neighbours, spread_through
 

@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from statistics import NormalDist
-from typing import NamedTuple
 
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen.verification.estimators import Periodogram, log_groups
-from windgen.verification.quadratic import Outcome, PairSpectra, Spectra
+from windgen._util.ranges import log_groups
+from windgen.verification.estimators import Periodogram
+from windgen.verification.findings import Outcome, Test
+from windgen.verification.quadratic import PairSpectra, Spectra
 
 ENDS_INFLATION = 7
 """How much more a power scatters if it comes from the tapered ends alone."""
@@ -19,24 +20,6 @@ ENDS_INFLATION = 7
 _LEAST_INCOHERENCE = 0.02
 _CORRELATION_LAGS = (1, 4, 16, 64)
 _NORMAL_DEVIATES = (-2.0, -0.7, 0.7, 2.0)
-
-
-class Test(NamedTuple):
-    check: str
-    detail: str
-    outcome: Outcome
-    tries: int = 1
-    """How many tests it is the worst of."""
-
-    def within(self, caption: str) -> "Test":
-        return self._replace(detail=", ".join(filter(None, (caption, self.detail))))
-
-
-class Finding(NamedTuple):
-    components: str
-    points: tuple[int, ...]
-    """Empty for a sum or a pool."""
-    test: Test
 
 
 def _bands(periodogram: Periodogram, usable: Array) -> Iterator[tuple[str, Array]]:

@@ -9,8 +9,8 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen.verification.bands import Scores, shortfall_score
-from windgen.verification.checks.statistics import Test
 from windgen.verification.ensemble import Subject
+from windgen.verification.findings import Test
 
 FEWEST_BINS = 16
 _SHORTEST_STRETCH = 8

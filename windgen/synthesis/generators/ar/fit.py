@@ -6,11 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.synthesis.accuracy import Covariance, Errors
 from windgen.synthesis.diagnostics import Diagnostics, SpectralFit
 from windgen.synthesis.factors.audit import stencil_of
 from windgen.synthesis.generators.ar.model import ArModel
-from windgen.synthesis.grid import Grid, as_slice, pieces_within
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices
 from windgen.synthesis.process import Channels, Coherence, Group
 from windgen.synthesis.quadrature import gauss_panels, integration_rule

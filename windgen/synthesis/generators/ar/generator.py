@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.ranges import pieces
 from windgen.synthesis.diagnostics import Diagnostics, SpectralFit
 from windgen.synthesis.generators.ar.fit import CHUNK_BYTES, ArFit
-from windgen.synthesis.grid import Grid, pieces
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.phases import RandomStream
 from windgen.synthesis.process import Block, Group, Progress
 from windgen.synthesis.resources import PROCESS_BYTES, Resources, workers

@@ -1,0 +1,32 @@
+"""Cuts a range of rows, bands or steps into runs."""
+
+
+def pieces(whole: range, size: int) -> list[range]:
+    """`whole` in runs of at most `size`."""
+    return [whole[start : start + size] for start in range(0, len(whole), size)]
+
+
+def pieces_within(items: range, budget: int, cost: int) -> list[range]:
+    """Each holds as many items as the budget pays for at `cost` apiece, and at least one."""
+    return pieces(items, max(1, budget // cost))
+
+
+def as_slice(run: range) -> slice:
+    return slice(run.start, run.stop)
+
+
+def overlap(first: range, second: range) -> range:
+    return range(max(first.start, second.start), min(first.stop, second.stop))
+
+
+def share(whole: range, index: int, count: int) -> range:
+    """One of `count` runs that are as even as they can be."""
+    return whole[len(whole) * index // count : len(whole) * (index + 1) // count]
+
+
+def log_groups(count: int, ratio: float, smallest: int) -> list[slice]:
+    """Runs of bins that grow by `ratio`; a short last one joins the one before."""
+    edges = [0]
+    while (edge := max(edges[-1] + smallest, round(edges[-1] * ratio))) + smallest <= count:
+        edges.append(edge)
+    return [slice(a, b) for a, b in zip(edges, [*edges[1:], count], strict=True)]
