@@ -11,13 +11,13 @@ from windgen.config import ConfigSource, load_config
 from windgen.config.loading import as_document
 from windgen.config.sweep import Sweep
 from windgen.errors import InputError, WindgenError, WindgenWarning
-from windgen.run.campaign.files import Campaign, Selection
+from windgen.run.campaign.files import Campaign, CampaignOptions
 from windgen.run.campaign.runner import Runner
 from windgen.run.plan import Plan, sample_bytes
 from windgen.run.realization import run_to_arrays
-from windgen.run.warnings import of_run
+from windgen.run.warnings import all_warnings
 from windgen.storage.field import Field
-from windgen.verification.opening import FieldSource, open_subjects
+from windgen.verification.opening import FieldSource, open_ensembles
 from windgen.verification.verdict import Verdict, judge
 
 
@@ -43,7 +43,7 @@ def simulate(
             "use simulate_to_file"
         )
     field = run_to_arrays(plan, realization)
-    _warn(of_run(plan))
+    _warn(all_warnings(plan))
     return field
 
 
@@ -58,7 +58,7 @@ def simulate_to_file(
     """What `windgen simulate` does. Returns the paths written."""
     stem = Path(config).stem if isinstance(config, str | os.PathLike) else "wind"
     campaign = Campaign(Sweep(as_document(config)), os.fspath(path) if path else None, stem)
-    tasks, _ = campaign.select(Selection(force=force))
+    tasks, _ = campaign.select(CampaignOptions(force=force))
     reports = list(Runner(campaign, threads, memory).run(tasks))
     _warn(line for each in reports if each.summary for line in each.summary["warnings"])
     if errors := [each.error for each in reports if each.error]:
@@ -69,8 +69,8 @@ def simulate_to_file(
 
 def verify(*fields: FieldSource) -> Verdict:
     """Test a field, or several of one config as an ensemble, as `windgen verify` does."""
-    with open_subjects(fields) as subjects:
-        return judge(subjects)
+    with open_ensembles(fields) as ensembles:
+        return judge(ensembles)
 
 
 def _warn(messages: Iterable[str]) -> None:

@@ -15,7 +15,7 @@ import windgen
 from cases import LAYOUTS, case, channels, cloud, line
 from windgen.config.loading import as_document
 from windgen.config.sweep import Sweep
-from windgen.run.campaign.files import Campaign, Selection
+from windgen.run.campaign.files import Campaign, CampaignOptions
 from windgen.run.campaign.tasks import Tasks
 from windgen.storage.atomic import atomic_path
 
@@ -275,7 +275,9 @@ def test_a_million_files_are_checked_and_begun_without_spelling_out_each(command
     assert refused.exit_code == 2 and f"{late} exists" in refused.stderr
     leftover = late.with_name(f".{late.name}.0123abcd.tmp")
     leftover.touch()
-    tasks, done = Campaign(Sweep(as_document(config)), None, "").select(Selection(resume=True))
+    tasks, done = Campaign(Sweep(as_document(config)), None, "").select(
+        CampaignOptions(resume=True)
+    )
     assert (len(tasks), done, leftover.exists()) == (999_999, 1, False)
     assert [task.realization for task in tasks[749_999:750_001]] == [249_999, 250_001]
 

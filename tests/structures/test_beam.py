@@ -4,7 +4,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from windgen.structures.beam import beam, cantilever_frequencies, centrifugal_tension
-from windgen.structures.newmark import Gauges, System, respond
+from windgen.structures.newmark import Outputs, System, respond
 
 
 def test_a_uniform_cantilever():
@@ -62,7 +62,7 @@ def test_a_rotating_uniform_cantilever(speed, hub, published):
 
 def oscillator(load, dt, omega=2.0, ratio=0.1):
     system = System(*np.array([1, 2 * ratio * omega, omega**2, 1]).reshape(4, 1, 1))
-    return respond(system, Gauges(*np.eye(4)[:, :3, None]), load[None], dt)
+    return respond(system, Outputs(*np.eye(4)[:, :3, None]), load[None], dt)
 
 
 def test_newmark_follows_a_harmonic_load():

@@ -20,8 +20,8 @@ OMEGA = 2.856
 def respond(command, monkeypatch):
     """Returns the field's u, and every dataset of the response."""
     for module in (
-        "run.campaign.runner.of_turbine",
-        "structures.turbine.file.of_spacing",
+        "run.campaign.runner.turbine_warnings",
+        "structures.turbine.file.spacing_warnings",
     ):  # To save time.
         monkeypatch.setattr(f"windgen.{module}", lambda *arguments: [])
 

@@ -51,7 +51,7 @@ def points(tmp_path, data, name="n.csv"):
 def test_each_form_gives_the_clean_files_points(tmp_path, form):
     config = points(tmp_path, FORMS[form])
     np.testing.assert_allclose(config.points[0].xyz, XYZ)
-    assert config.points[0].names == ("A", "B") and config.remarks == ([], [])
+    assert config.points[0].names == ("A", "B") and not config.notes + config.warnings
 
 
 @pytest.mark.parametrize(
@@ -67,11 +67,11 @@ def test_each_form_gives_the_clean_files_points(tmp_path, form):
 )
 def test_encodings(tmp_path, encoding, label, warns):
     config = points(tmp_path, CLEAN.replace("A", label).encode(encoding))
-    assert config.points[0].names[0] == label and bool(config.remarks[1]) == warns
-    assert not points(tmp_path, f"# {label}\n{CLEAN}".encode(encoding)).remarks[1]
+    assert config.points[0].names[0] == label and bool(config.warnings) == warns
+    assert not points(tmp_path, f"# {label}\n{CLEAN}".encode(encoding)).warnings
     text = (CONFIGS / "runyang.yaml").read_text("utf-8").replace("title: ", f"title: {label} ")
     config = checked(parse_document(text.encode(encoding), "a.yaml"))
-    assert config.title.startswith(label) and bool(config.remarks[1]) == warns
+    assert config.title.startswith(label) and bool(config.warnings) == warns
 
 
 def test_spreadsheets(tmp_path):

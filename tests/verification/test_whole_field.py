@@ -14,9 +14,9 @@ import windgen
 from cases import DAVENPORT, INCOHERENT, KAIMAL, LAYOUTS, case, line
 from windgen.verification.bands import excess_score, shortfall_score
 from windgen.verification.estimators import Periodogram
-from windgen.verification.opening import open_subjects
+from windgen.verification.opening import open_ensembles
 from windgen.verification.sampling import distant_pairs, neighbours
-from windgen.verification.window import Window
+from windgen.verification.window import SpectralWindow
 
 COUNT, STEPS, POINT = 60, 800, 37
 DECK = case(line(COUNT, end=(0, 118, 50)), {"u": KAIMAL, "v": INCOHERENT}, N=400, dtype="float32")
@@ -252,12 +252,12 @@ def test_what_the_config_asks_for_is_no_copy_repeat_or_dead_stretch(settings):
 )
 def test_the_window_agrees_with_the_periodogram_of_the_exact_covariances(settings):
     field = windgen.simulate(case(**LAYOUTS["skew coupled cloud"], N=300, **settings))
-    with open_subjects([field]) as (subject,):
-        periodogram = Periodogram(subject.grid.steps, subject.grid.dt)
-        window = Window(subject, periodogram, subject.band(periodogram), 128)
+    with open_ensembles([field]) as (ensemble,):
+        periodogram = Periodogram(ensemble.grid.steps, ensemble.grid.dt)
+        window = SpectralWindow(ensemble, periodogram, ensemble.band(periodogram), 128)
         pairs = np.array([[0, 0], [13, 13], [0, 13]])
         exact = [
-            periodogram.expected(subject.expectation.covariances(*pair, periodogram.length))
+            periodogram.expected(ensemble.expectation.covariances(*pair, periodogram.length))
             for pair in pairs.tolist()
         ]
         exact = np.stack(exact, axis=1)[..., window.bins]

@@ -12,7 +12,7 @@ from cases import CONFIGS, PAPER, case, sea
 from oracle import G, exact_wave_number
 from windgen.run.plan import Plan
 from windgen.waves.dispersion import wave_number
-from windgen.waves.phase_search import Phases, fit_distribution
+from windgen.waves.phase_search import RecordPhases, fit_distribution
 from windgen.waves.spectra import SeaSpectrum
 
 SPREAD = {"model": "evolutionary", "t1": 1e7, "t2": 1e11, "t3": 1e10}
@@ -216,7 +216,7 @@ def test_the_chance_of_an_accident_is_the_rate_of_accidents():
     config, chances = windgen.load_config(sea()), []
     for index in range(300):
         eta = windgen.simulate(config, realization=index)["eta"][0]
-        match = Phases(eta, 1.0, 30).search(20_000, 1.0, lambda share: None)
+        match = RecordPhases(eta, 1.0, 30).search(20_000, 1.0, lambda share: None)
         chances.append(match.chance if match else 1.0)
     assert (
         stats.binom.ppf(1e-3, 300, 0.15)

@@ -63,15 +63,15 @@ def _page(file: Path, words: list[str]) -> tuple["Page", list[str]]:
     from windgen.report.results_report import build_results_report
     from windgen.storage.hdf5 import content_of
     from windgen.storage.results import open_results
-    from windgen.verification.opening import open_subjects
+    from windgen.verification.opening import open_ensembles
     from windgen.verification.verdict import judge
 
     if content_of(file) != "field":
         with open_results(file) as results:
             return build_results_report(results, words, file.name), []
-    with open_subjects([file]) as subjects:
+    with open_ensembles([file]) as ensembles:
         # With both wind and waves, --points is about the wind.
-        chosen = [chosen_points(each, [] if i else words) for i, each in enumerate(subjects)]
-        verdict = judge(subjects)
-        page = build_report(subjects, verdict, chosen, file.name)
+        chosen = [chosen_points(each, [] if i else words) for i, each in enumerate(ensembles)]
+        verdict = judge(ensembles)
+        page = build_report(ensembles, verdict, chosen, file.name)
     return page, [] if verdict.passed else [verdict.headline]

@@ -69,7 +69,7 @@ def simulate(**given: Any) -> None:
 
 
 def _prepared(request: _Request) -> tuple["Campaign", "Tasks", int]:
-    from windgen.run.campaign.files import Selection
+    from windgen.run.campaign.files import CampaignOptions
 
     shard = None
     if request.shard is not None:
@@ -80,7 +80,7 @@ def _prepared(request: _Request) -> tuple["Campaign", "Tasks", int]:
             )
         shard = int(match[1]), int(match[2])
     campaign = options.read_campaign(request.source, request.assignments, request.output)
-    selection = Selection(shard, request.resume, request.force, [Path(request.source)])
+    selection = CampaignOptions(shard, request.resume, request.force, [Path(request.source)])
     return campaign, *campaign.select(selection)
 
 
@@ -114,14 +114,14 @@ def _locally(request: _Request) -> int:
 
 def _on_ranks(request: _Request) -> int:
     from windgen._util.ranges import as_slice
-    from windgen.run.campaign.mpi import Ranks
+    from windgen.run.campaign.mpi import MpiCommunicator
     from windgen.run.campaign.runner import Runner
     from windgen.run.plan import memory_budget
 
-    ranks = Ranks()
+    ranks = MpiCommunicator()
     with ranks.ending_together():
-        ranks.from_first(lambda: memory_budget(request.memory))
-        campaign, tasks, skipped = ranks.from_first(lambda: _prepared(request))
+        ranks.on_root(lambda: memory_budget(request.memory))
+        campaign, tasks, skipped = ranks.on_root(lambda: _prepared(request))
         runner = Runner(campaign, *ranks.resources(request.threads, request.memory))
         outcomes = Outcomes(len(campaign.tasks), request.as_json)
         is_split = ranks.splits(campaign, tasks)
@@ -133,10 +133,10 @@ def _on_ranks(request: _Request) -> int:
             run = ranks.run_together if is_split else Runner.run
             for report in run(runner, tasks, advance):
                 outcomes.add(report)
-        everyones = ranks.everyones((outcomes.exit_codes, outcomes.latest))
-        codes = [code for each, _ in everyones for code in each]
+        allgather = ranks.allgather((outcomes.exit_codes, outcomes.latest))
+        codes = [code for each, _ in allgather for code in each]
         if ranks.rank == 0:
-            outcomes.latest = next((latest for _, latest in everyones if latest), None)
+            outcomes.latest = next((latest for _, latest in allgather if latest), None)
             outcomes.conclude(codes, skipped, request.quiet)
-        ranks.everyones(None)  # A launcher ends all ranks once one has left with an error.
+        ranks.allgather(None)  # A launcher ends all ranks once one has left with an error.
     return overall(codes)

@@ -11,15 +11,15 @@ from pydantic import TypeAdapter, ValidationError
 from windgen.config.checks import cross_check, missing_wind
 from windgen.config.document import Document, texts_in
 from windgen.config.measurements import with_measured_points, with_measurements
-from windgen.config.punctuation import read_typed_yaml
+from windgen.config.punctuation import read_user_yaml
 from windgen.config.schema import Config
 from windgen.config.site import with_mean_speed
-from windgen.config.standard import Filling, with_standard
+from windgen.config.standard import StandardMerge, with_standard
 from windgen.config.yaml_reader import read_yaml
 from windgen.errors import InputError
 from windgen.models.parameters import Problem, Problems
 from windgen.tables import read_table
-from windgen.tables.encoding import decode, doubt_about, read_bytes, within_limit
+from windgen.tables.encoding import decode, encoding_warning, read_bytes, within_limit
 
 MAX_CONFIG_BYTES = 100 * 10**6
 
@@ -53,10 +53,10 @@ def read_document(path: Path) -> Document:
 
 def parse_document(data: bytes, name: str) -> Document:
     text = decode(within_limit(data, MAX_CONFIG_BYTES, name), name)
-    document = read_typed_yaml(text.text, name)
+    document = read_user_yaml(text.text, name)
     if text.guessed:
-        doubts = (doubt_about(each, text, name) for each in texts_in(document.data))
-        document.warnings += list(filter(None, doubts))[:1]
+        guesses = (encoding_warning(each, text, name) for each in texts_in(document.data))
+        document.warnings += list(filter(None, guesses))[:1]
     return document
 
 
@@ -85,22 +85,22 @@ def checked(document: Document, overrides: Mapping[str, Any] | None = None) -> C
         message = "makes several configs; use simulate_to_file, or override sweep with None"
         raise document.refusal([Problem(("sweep",), message)])
     problems = list(document.problems)
-    data, unknowable, notes = document.data, False, list[str]()
+    data, has_faulty_standard, notes = document.data, False, list[str]()
     try:
         data = with_mean_speed(with_measurements(data, document, notes), context)
     except Problems as error:
         # Much else depends on the records, so only what is plainly wrong besides is said.
         misspelt = [each for each in _problems_in(data, context) if "unknown key" in each.message]
         raise document.refusal(problems + error.problems + misspelt) from None
-    filling = Filling()
+    merge = StandardMerge()
     if data.get("standard") is not None:
         try:
             filled = with_standard(data, context)
         except Problems as error:
             filled = None
             problems += error.problems
-        data, filling = filled or (data, filling)
-        unknowable = filled is None
+        data, merge = filled or (data, merge)
+        has_faulty_standard = filled is None
     found = list(missing_wind(data))
     try:
         config = Config.parse(data, context)
@@ -112,13 +112,13 @@ def checked(document: Document, overrides: Mapping[str, Any] | None = None) -> C
         found += [each for each in error.problems if each.key not in {gap.key for gap in found}]
         sections = _valid_sections(data, context) | {"measurements": ()}
     # What a faulty standard would have filled in is not missing through the user's fault.
-    problems += [each for each in found if not (unknowable and _is_a_gap(each))]
-    if unknowable:
+    problems += [each for each in found if not (has_faulty_standard and _is_a_gap(each))]
+    if has_faulty_standard:
         sections.pop("site", None)
     problems += cross_check(sections)
     if problems:
         raise document.refusal(problems)
-    config.remember(document.data, filling, notes, document.warnings)
+    config.remember(document.data, merge, notes, document.warnings)
     return config
 
 

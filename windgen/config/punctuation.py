@@ -18,7 +18,7 @@ _QUOTED = re.compile(r"""((?<![^\s\[{,:\uff0c\uff1a])(?:"(?:[^"\\]|\\.)*"|'[^']*
 _TEXT_LINE = re.compile(rf"((?:{_SPACE}|-)*(?:title|name|file|path))(?::|{_COLON}){_SPACE}*(.*)")
 
 
-def read_typed_yaml(text: str, name: str) -> Document:
+def read_user_yaml(text: str, name: str) -> Document:
     if not text.isascii():
         text = "\n".join(_with_plain_punctuation(text.split("\n")))
     if not (first_tab := re.search(r"(?m)^[ -]*\t", text)):

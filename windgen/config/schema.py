@@ -13,7 +13,7 @@ from windgen.config.document import write_yaml
 from windgen.config.measurements import Measurement
 from windgen.config.settings import Output, Simulation
 from windgen.config.site import Site
-from windgen.config.standard import FAMILIES, Filling
+from windgen.config.standard import FAMILIES, StandardMerge
 from windgen.models.parameters import Parameters
 from windgen.models.registry import Model
 from windgen.models.spectra import Spectrum
@@ -66,13 +66,13 @@ class Config(Parameters):
     turbine: Turbine | None = Field(None, description="A turbine, for `windgen turbine`.")
 
     _given: dict[str, Any] = PrivateAttr(default_factory=dict)
-    _filling: Filling = PrivateAttr(default_factory=Filling)
+    _merge: StandardMerge = PrivateAttr(default_factory=StandardMerge)
     _notes: list[str] = PrivateAttr(default_factory=list)
     _warnings: list[str] = PrivateAttr(default_factory=list)
 
     @property
-    def filling(self) -> Filling:
-        return self._filling
+    def standard_merge(self) -> StandardMerge:
+        return self._merge
 
     def plain(self) -> Any:
         plain = super().plain()
@@ -94,7 +94,7 @@ class Config(Parameters):
 
     def _restore_changes(self, plain: dict[str, Any], *kinds: str) -> None:
         """Writes these kinds of model as only the parameters that the user changed in them."""
-        for key, changes in self._filling.changes.items():
+        for key, changes in self._merge.changes.items():
             *parents, kind = key.split(".")
             if kind in kinds:
                 section = reduce(getitem, parents, plain)
@@ -109,7 +109,7 @@ class Config(Parameters):
         if not (self.standard and self.site and self.turbulence):
             return {}
         numbers = {key: value for key, value in self.site if isinstance(value, float)}
-        site, turbulence = self._filling.defaults(self.standard, numbers)
+        site, turbulence = self._merge.defaults(self.standard, numbers)
         parts = {"site": (self.site, site)} | {
             f"turbulence.{name}": (part, turbulence.get(name, {}))
             for name, part in self.turbulence.components.items()
@@ -122,16 +122,19 @@ class Config(Parameters):
         return departures
 
     def remember(
-        self, given: dict[str, Any], filling: Filling, notes: list[str], warnings: list[str]
+        self, given: dict[str, Any], merge: StandardMerge, notes: list[str], warnings: list[str]
     ) -> None:
         """The sections as they were given, and what there was to say on reading them."""
-        self._given, self._filling = given, filling
+        self._given, self._merge = given, merge
         self._notes, self._warnings = (list(dict.fromkeys(each)) for each in (notes, warnings))
 
     @property
-    def remarks(self) -> tuple[list[str], list[str]]:
-        """Notes and warnings."""
-        return self._notes, self._warnings
+    def notes(self) -> list[str]:
+        return self._notes
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._warnings
 
     @property
     def measured_points(self) -> list[int]:
@@ -180,7 +183,7 @@ class Config(Parameters):
             for speed in (flow.speed, flow.speed * factor)
         )
         for name, part in self.turbulence.components.items():
-            changes = self._filling.changes.get(f"turbulence.{name}.spectrum")
+            changes = self._merge.changes.get(f"turbulence.{name}.spectrum")
             if changes is not None or part.spectrum == Spectrum.parse(usual[name]["spectrum"]):
                 spectrum = Spectrum.parse(scaled[name]["spectrum"] | (changes or {}))
                 parts[name] = part.model_copy(update={"spectrum": spectrum})

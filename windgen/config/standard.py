@@ -28,7 +28,7 @@ FAMILIES: dict[str, type[Model]] = {
 
 
 @dataclass
-class Filling:
+class StandardMerge:
     """How the user's values and the standard's were put together. Keys are dotted."""
 
     extent: Extent | None = None
@@ -58,7 +58,9 @@ class Filling:
         return filled
 
 
-def with_standard(sections: dict[str, Any], context: Any) -> tuple[dict[str, Any], Filling] | None:
+def with_standard(
+    sections: dict[str, Any], context: Any
+) -> tuple[dict[str, Any], StandardMerge] | None:
     """The sections filled in, or None if the standard or the site is too faulty to say."""
     site, turbulence = (_as_mapping(sections.get(name)) for name in ("site", "turbulence"))
     if site is None or turbulence is None or (numbers := _site_numbers(site)) is None:
@@ -69,21 +71,21 @@ def with_standard(sections: dict[str, Any], context: Any) -> tuple[dict[str, Any
         return None
     site = {key: value for key, value in site.items() if value is not None}
     # The points' heights and streamlines are the same with or without the rules that they call for.
-    draft = Filling()
+    draft = StandardMerge()
     draft_site = draft.merged("site", site, draft.defaults(standard, numbers)[0], None)
     groups = _point_groups(sections.get("points"), context)
     layout = _layout(groups, sections.get("measurements"), draft_site, context) if groups else None
     if layout and standard.speed_key and "min_height" in draft.changes.get("site.profile", ()):
         # The code's speed must be taken where the changed profile still follows its law.
         numbers.setdefault("height", max(layout.flow.height, layout.flow.profile.lowest_height))
-    filling = Filling(_extent(layout) if layout else None)
-    usual_site, usual_turbulence = filling.defaults(standard, numbers)
+    merge = StandardMerge(_extent(layout) if layout else None)
+    usual_site, usual_turbulence = merge.defaults(standard, numbers)
     for name in COMPONENTS:
         own, usual = turbulence.get(name, {}), usual_turbulence.get(name, {})
         if (own or usual) and isinstance(own, Mapping | Component):
-            turbulence[name] = filling.merged(f"turbulence.{name}", dict(own), usual, layout)
-    filled = {"site": filling.merged("site", site, usual_site, layout), "turbulence": turbulence}
-    return sections | filled | ({"points": groups} if groups else {}), filling
+            turbulence[name] = merge.merged(f"turbulence.{name}", dict(own), usual, layout)
+    filled = {"site": merge.merged("site", site, usual_site, layout), "turbulence": turbulence}
+    return sections | filled | ({"points": groups} if groups else {}), merge
 
 
 def _changes(key: str, own: Any, usual: Any, layout: Layout | None) -> dict[str, Any] | None:

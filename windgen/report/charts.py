@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from windgen._util.arrays import Array
 from windgen._util.ranges import log_groups
-from windgen.verification.ensemble import Subject
+from windgen.verification.ensemble import Ensemble
 from windgen.verification.estimators import correlation
 
 _SAMPLE: dict[str, Any] = {"color": "C0", "linewidth": 1.1, "label": "sample"}
@@ -26,14 +26,16 @@ _MOST_LAGS_SHOWN = 200
 
 
 class PairCharts:
-    def __init__(self, subject: Subject, component: str, points: tuple[int, int]) -> None:
-        self._subject = subject
+    def __init__(self, ensemble: Ensemble, component: str, points: tuple[int, int]) -> None:
+        self._subject = ensemble
         self._name = component
-        self._units = subject.units
+        self._units = ensemble.units
         self._points = points
-        self._channels = [subject.channel(component, point) for point in points]
-        self._records = [np.asarray(subject.fields[0][component][point], float) for point in points]
-        self._transforms = [subject.periodogram.transform(record) for record in self._records]
+        self._channels = [ensemble.channel(component, point) for point in points]
+        self._records = [
+            np.asarray(ensemble.fields[0][component][point], float) for point in points
+        ]
+        self._transforms = [ensemble.periodogram.transform(record) for record in self._records]
 
     def figure(self) -> Figure:
         figure = Figure(figsize=(11, 11), layout="constrained")
@@ -86,7 +88,7 @@ class PairCharts:
 
     def _correlation(self, axes: Axes, other: int, title: str) -> None:
         """A peak at a positive lag means that gusts reach the second point later."""
-        subject, grid = self._subject, self._subject.grid
+        ensemble, grid = self._subject, self._subject.grid
         reach = max(1, min(round(_LONGEST_LAG / grid.dt), grid.steps // 8))
         steps = np.arange(-reach if other else 0, reach + 1)
         # Every step near zero, where the peak is sharp, and fewer further out.
@@ -97,10 +99,10 @@ class PairCharts:
         )
         axes.plot(shown * grid.dt, sample[shown + reach], **_SAMPLE)
         axes.plot(
-            shown * grid.dt, subject.spectra.correlation(later, first, shown * grid.dt), **_TARGET
+            shown * grid.dt, ensemble.spectra.correlation(later, first, shown * grid.dt), **_TARGET
         )
-        if grid.is_continuous and not subject.views:
-            model = subject.expectation.covariances(later, first, reach + 1)[0]
+        if grid.is_continuous and not ensemble.equivalents:
+            model = ensemble.expectation.covariances(later, first, reach + 1)[0]
             axes.plot(shown * grid.dt, model[shown + reach], **_MODEL)
         axes.set(
             title=f"{title}, {self._where(other)}", xlabel="lag, s", ylabel=f"({self._units})²"
@@ -110,11 +112,11 @@ class PairCharts:
         self, axes: Axes, value: Callable[[Callable[[int, int], Array]], Array], smallest: int
     ) -> Array:
         """Plots `value` of each source of spectra, averaged over the same runs of bins."""
-        subject, periodogram = self._subject, self._subject.periodogram
-        inside = (periodogram.f >= subject.grid.f_low) & (periodogram.f <= subject.grid.f_up)
+        ensemble, periodogram = self._subject, self._subject.periodogram
+        inside = (periodogram.f >= ensemble.grid.f_low) & (periodogram.f <= ensemble.grid.f_up)
         growth = 1.2
-        if subject.is_sea:  # Its spectrum is narrow, and its phase turns quickly.
-            own = subject.spectra.at(self._channels[0], self._channels[0], periodogram.f).real
+        if ensemble.is_sea:  # Its spectrum is narrow, and its phase turns quickly.
+            own = ensemble.spectra.at(self._channels[0], self._channels[0], periodogram.f).real
             inside, growth, smallest = inside & (own > 1e-4 * own.max(initial=0)), 1.01, 3
         groups = log_groups(int(inside.sum()), growth, smallest) if inside.any() else []
 
@@ -125,20 +127,22 @@ class PairCharts:
             return averaged(periodogram.cross(self._transforms[a], self._transforms[b]))
 
         def target(a: int, b: int) -> Array:
-            return averaged(subject.spectra.at(self._channels[a], self._channels[b], periodogram.f))
+            return averaged(
+                ensemble.spectra.at(self._channels[a], self._channels[b], periodogram.f)
+            )
 
         def model(a: int, b: int) -> Array:
             pair = self._channels[a], self._channels[b]
             return averaged(
-                periodogram.expected(subject.expectation.covariances(*pair, periodogram.length)[0])
+                periodogram.expected(ensemble.expectation.covariances(*pair, periodogram.length)[0])
             )
 
         f = averaged(periodogram.f)
         with np.errstate(all="ignore"):
-            axes.set_xscale("linear" if subject.is_sea else "log")
+            axes.set_xscale("linear" if ensemble.is_sea else "log")
             axes.plot(f, value(sample), marker=".", markersize=4, **_SAMPLE)
             axes.plot(f, value(target), **_TARGET)
-            if subject.grid.is_continuous and not subject.views:
+            if ensemble.grid.is_continuous and not ensemble.equivalents:
                 axes.plot(f, value(model), **_MODEL)
             axes.set_xlabel("frequency, Hz")
             return value(target)

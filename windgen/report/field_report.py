@@ -9,20 +9,20 @@ from windgen.report.charts import PairCharts
 from windgen.report.page import Page
 from windgen.report.pictures import layout_figure, space_time_figure, storm_figure
 from windgen.storage.description import describe
-from windgen.verification.ensemble import Subject
+from windgen.verification.ensemble import Ensemble
 from windgen.verification.verdict import Verdict
 
 _MOST_TABLE_POINTS = 10
 _MOST_CONFIG_LINES = 300
 
 
-def chosen_points(subject: Subject, words: Sequence[str]) -> list[int]:
+def chosen_points(ensemble: Ensemble, words: Sequence[str]) -> list[int]:
     """Indices from 0, or names. By default the first point, and one a little way from it."""
-    positions = subject.places.positions[subject.places.place_of]
-    count, names = len(positions), [] if subject.is_sea else subject.fields[0].name
+    positions = ensemble.places.positions[ensemble.places.place_of]
+    count, names = len(positions), [] if ensemble.is_sea else ensemble.fields[0].name
     if not words:
         nearest = np.argsort(np.linalg.norm(positions - positions[0], axis=1), kind="stable")
-        return [0, int(nearest[min(1 if subject.is_sea else 3, count - 1)])]
+        return [0, int(nearest[min(1 if ensemble.is_sea else 3, count - 1)])]
     points = []
     for word in words:
         named = [point for point, name in enumerate(names) if name == word and word]
@@ -38,17 +38,17 @@ def chosen_points(subject: Subject, words: Sequence[str]) -> list[int]:
 
 
 def build_report(
-    subjects: Sequence[Subject], verdict: Verdict, points: Sequence[list[int]], name: str
+    ensembles: Sequence[Ensemble], verdict: Verdict, points: Sequence[list[int]], name: str
 ) -> Page:
-    field = subjects[0].fields[0]
+    field = ensembles[0].fields[0]
     page = Page(field.attrs["title"] or name)
     page.add("p", verdict.headline, "good" if verdict.passed else "bad")
     for fault in verdict.faults:
         page.add("p", fault)
     page.add_table([("file", name), *describe(field).items()], has_header=False)
     if not verdict.faults:
-        for subject, chosen in zip(subjects, points, strict=True):
-            _add_charts(page, subject, chosen)
+        for ensemble, chosen in zip(ensembles, points, strict=True):
+            _add_charts(page, ensemble, chosen)
         _add_checks(page, verdict)
     add_inputs(page, field.attrs["config"])
     return page
@@ -63,38 +63,38 @@ def add_inputs(page: Page, config: str) -> None:
     page.add("pre", "\n".join(lines))
 
 
-def _add_charts(page: Page, subject: Subject, points: list[int]) -> None:
-    field = subject.fields[0]
-    if subject.is_sea:
+def _add_charts(page: Page, ensemble: Ensemble, points: list[int]) -> None:
+    field = ensemble.fields[0]
+    if ensemble.is_sea:
         page.add("h2", "The sea")
     else:
         page.add("h2", "Points")
         page.add_figure("layout", layout_figure(field, points), "Where the points are")
         page.add("h2", "The field")
-        picture = space_time_figure(field, subject.components)
+        picture = space_time_figure(field, ensemble.components)
         page.add_figure("field", picture, "Each point's fluctuation against time")
-    if field.speed_factor is not None and not subject.is_sea:
+    if field.speed_factor is not None and not ensemble.is_sea:
         page.add("h2", "The storm")
-        figure = storm_figure(field, subject.components[0], points[0])
+        figure = storm_figure(field, ensemble.components[0], points[0])
         page.add_figure("storm", figure, "The mean speed and the gusts against time")
         page.add(
             "p",
             "The targets below are means over time, and a whole storm is not normally distributed. "
             "The checks allow for the changes.",
         )
-    if subject.records:
-        measured = ", ".join(map(str, sorted({point for _, point in subject.records})))
+    if ensemble.records:
+        measured = ", ".join(map(str, sorted({point for _, point in ensemble.records})))
         page.add(
             "p",
             f"The field passes through records at the points {measured}, and near them it follows "
             "those more than the targets below. The checks allow for that.",
         )
-    page.add_table(_extremes_rows(subject, points))
-    for component in subject.components:
+    page.add_table(_extremes_rows(ensemble, points))
+    for component in ensemble.components:
         for other in points[1:]:
-            title = f"{component} at {subject.noun}s {points[0]} and {other}"
+            title = f"{component} at {ensemble.noun}s {points[0]} and {other}"
             page.add("h2", title)
-            charts = PairCharts(subject, component, (points[0], other))
+            charts = PairCharts(ensemble, component, (points[0], other))
             page.add_figure(f"{component}-{points[0]}-{other}", charts.figure(), title)
 
 
@@ -112,17 +112,17 @@ def _add_checks(page: Page, verdict: Verdict) -> None:
     page.add_table(list(verdict.departures.items()), has_header=False)
 
 
-def _extremes_rows(subject: Subject, marked: list[int]) -> list[list[str]]:
-    field, places, units = subject.fields[0], subject.places, subject.units
+def _extremes_rows(ensemble: Ensemble, marked: list[int]) -> list[list[str]]:
+    field, places, units = ensemble.fields[0], ensemble.places, ensemble.units
     spread = np.linspace(0, len(places.place_of) - 1, _MOST_TABLE_POINTS).astype(int).tolist()
     header = [f"min, {units}", f"max, {units}", f"variance, ({units})²", "target"]
-    rows = [["", subject.noun, "name", "position, m", *header]]
-    for name, extremes in subject.extremes[0].items():
-        aim = subject.variances[name].target
+    rows = [["", ensemble.noun, "name", "position, m", *header]]
+    for name, extremes in ensemble.extremes[0].items():
+        aim = ensemble.variances[name].target
         for point in sorted({*marked, *spread}):
             place = ", ".join(f"{each:.5g}" for each in places.positions[places.place_of[point]])
             figures = (extremes.lowest, extremes.highest, extremes.variance, aim)
-            label = "" if subject.is_sea else field.name[point] or field.group[point]
+            label = "" if ensemble.is_sea else field.name[point] or field.group[point]
             rows.append(
                 [name, str(point), label, place, *(f"{each[point]:.3f}" for each in figures)]
             )

@@ -56,7 +56,7 @@ def histories(
             pieces = source(wind, wind.generator, stream, progress)
             if wind.speed_factor is not None:
                 pieces = _modulated(pieces, wind.speed_factor)
-            yield from _conditioned(wind, pieces, arrays) if wind.conditions else pieces
+            yield from _conditioned(wind, pieces, arrays) if wind.conditioning else pieces
     if plan.sea:
         for gauges, start, values in plan.sea.blocks(plan.sea_stream(realization)):
             progress(0 if plan.wind else len(gauges) / len(plan.sea.gauges))
@@ -131,14 +131,14 @@ def _evolutionary(
 def _conditioned(
     wind: WindPlan, free: Iterator[Piece], arrays: Mapping[str, Any]
 ) -> Iterator[Piece]:
-    assert wind.conditions
+    assert wind.conditioning
     _keep(free, arrays)
     residuals = {}
-    for channel, record in wind.conditions.records.items():
+    for channel, record in wind.conditioning.records.items():
         name, point = wind.target.label(channel)
         residuals[channel] = record - arrays[name][point]
     unchanged = {name: np.ones(wind.target.point_count, bool) for name in wind.target.components}
-    for block in wind.conditions.corrections(residuals):
+    for block in wind.conditioning.corrections(residuals):
         for piece in _by_point(wind, block):
             unchanged[piece.name][piece.rows] = False
             yield _added(piece, arrays)

@@ -15,7 +15,7 @@ from windgen.errors import InputError
 from windgen.run.wind_plan import WindPlan
 from windgen.synthesis.phases import RandomStream
 from windgen.synthesis.process import Variances
-from windgen.synthesis.resources import PROCESS_BYTES, Resources, Team
+from windgen.synthesis.resources import PROCESS_BYTES, Communicator, Resources
 from windgen.waves.sea import Sea
 
 _FILE_BYTES_PER_POINT = 110
@@ -52,7 +52,7 @@ class Plan:
         threads: int | None = None,
         memory: str | int | None = None,
         scratch_folder: Path | None = None,
-        team: Team | None = None,
+        comm: Communicator | None = None,
     ) -> None:
         if threads is not None and threads < 1:
             raise InputError(f"threads must be at least 1, got {threads}")
@@ -64,7 +64,11 @@ class Plan:
         self.budget = memory_budget(memory)
         self.threads = threads or allowed_cores()
         resources = Resources(
-            self.threads, self.budget, settings.realizations, scratch_folder, team=team or Team()
+            self.threads,
+            self.budget,
+            settings.realizations,
+            scratch_folder,
+            comm=comm or Communicator(),
         )
         self.wind = WindPlan(config, resources) if config.turbulence else None
         self.sea = None
@@ -127,7 +131,7 @@ class Plan:
     @property
     def memory(self) -> int:
         wind = self.wind.generator.memory if self.wind else 0
-        later = [each.memory for each in (self.sea, self.wind and self.wind.conditions) if each]
+        later = [each.memory for each in (self.sea, self.wind and self.wind.conditioning) if each]
         return max(wind, PROCESS_BYTES + max(later, default=0))
 
     @property

@@ -22,7 +22,7 @@ def _ignore(share: float) -> None:
 
 
 @dataclass(frozen=True)
-class Result:
+class WrittenFile:
     path: Path
     realization: int
     variances: dict[str, Array]
@@ -39,7 +39,7 @@ def run_to_arrays(plan: Plan, realization: int) -> Field:
 
 def run_to_file(
     plan: Plan, realization: int, path: Path, force: bool, progress: Progress = _ignore
-) -> Result:
+) -> WrittenFile:
     grid = plan.grid
     with create_file(path, force) as file:
         datasets = lay_out(file, grid.steps, grid.dt, plan.coordinates, plan.shapes, plan.dtype)
@@ -47,7 +47,7 @@ def run_to_file(
         file.attrs.update(_attributes(plan, realization))
         if plan.wind:
             record_repairs(file, plan.wind.generator.diagnostics.repairs)
-    return Result(path, realization, variances)
+    return WrittenFile(path, realization, variances)
 
 
 def _attributes(plan: Plan, realization: int) -> dict[str, Any]:

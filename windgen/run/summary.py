@@ -8,12 +8,12 @@ from windgen._util.arrays import Array
 from windgen._util.text import format_size
 from windgen.models.values import describe
 from windgen.run.plan import Plan, file_bytes
-from windgen.run.realization import Result
-from windgen.run.warnings import notes, of_run
+from windgen.run.realization import WrittenFile
+from windgen.run.warnings import all_warnings, notes
 from windgen.storage.description import departures, evolution
 
 
-def summarise(plan: Plan, result: Result | None = None) -> dict[str, Any]:
+def summarise(plan: Plan, result: WrittenFile | None = None) -> dict[str, Any]:
     grid = plan.grid
     summary: dict[str, Any] = {
         "title": plan.config.title,
@@ -36,7 +36,7 @@ def summarise(plan: Plan, result: Result | None = None) -> dict[str, Any]:
         "file_bytes": file_bytes(plan.config),
         "components": {name: _component(plan, name, result) for name in plan.shapes},
         "notes": list(notes(plan)),
-        "warnings": of_run(plan),
+        "warnings": all_warnings(plan),
     }
     if plan.wind and plan.wind.speed_factor is not None:
         speeds = plan.wind.speed_factor * plan.wind.target.layout.flow.speed
@@ -55,7 +55,7 @@ def summarise(plan: Plan, result: Result | None = None) -> dict[str, Any]:
     return summary
 
 
-def _component(plan: Plan, name: str, result: Result | None) -> dict[str, float]:
+def _component(plan: Plan, name: str, result: WrittenFile | None) -> dict[str, float]:
     """Sigmas are root mean squares over the points."""
     variances = plan.variances[name]
     shares = variances.resolved / np.where(variances.whole > 0, variances.whole, np.inf)

@@ -20,8 +20,8 @@ from windgen.synthesis.generators.sr import CosineSumGenerator
 from windgen.synthesis.process import Generator, Group, Variances
 from windgen.synthesis.resources import Resources, workers
 from windgen.synthesis.scheme_errors import scheme_errors
-from windgen.wind.conditioning import Conditions
-from windgen.wind.evolution import Blend, choose_blend
+from windgen.wind.conditioning import Conditioning
+from windgen.wind.evolution import EvolutionaryBlend, choose_blend
 from windgen.wind.target import WindTarget
 
 
@@ -33,10 +33,10 @@ class WindPlan:
         self.target = config.target()
         self._resources = resources
         self.method = self._method()
-        self.conditions = Conditions(config, self.target) if config.measurements else None
+        self.conditioning = Conditioning(config, self.target) if config.measurements else None
         self.speed_factor: Array | None = None
         """The mean speed at each step over `site.speed`, if it varies."""
-        self.blend: Blend | None = None
+        self.blend: EvolutionaryBlend | None = None
         """The speeds whose stationary fields make up an evolutionary one."""
         if storm := config.nonstationary:
             speeds = storm.speed.at(np.arange(self.grid.steps) * self.grid.dt, self.grid.duration)
@@ -148,7 +148,7 @@ class WindPlan:
             figures |= {"terms": len(self.blend.factors), "evolution_error": self.blend.error}
             figures |= accuracy.figures(self.blend.errors, "evolution_")
         figures |= accuracy.figures(self.scheme_errors, "scheme_")
-        return figures | ({"records": len(self.conditions.records)} if self.conditions else {})
+        return figures | ({"records": len(self.conditioning.records)} if self.conditioning else {})
 
     @property
     def choices(self) -> dict[str, Any]:

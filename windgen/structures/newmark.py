@@ -19,7 +19,7 @@ class System:
 
 
 @dataclass(frozen=True)
-class Gauges:
+class Outputs:
     """Results as rows of factors on x, x', x'' and p."""
 
     displacement: Array
@@ -28,8 +28,8 @@ class Gauges:
     load: Array
 
 
-def respond(system: System, gauges: Gauges, loads: Array, dt: float) -> Array:
-    """Results shaped (gauge, time), for p shaped (load, time).
+def respond(system: System, outputs: Outputs, loads: Array, dt: float) -> Array:
+    """Results shaped (output, time), for p shaped (load, time).
 
     The structure starts at rest and bent by the first load, so nothing jolts it.
     """
@@ -41,14 +41,14 @@ def respond(system: System, gauges: Gauges, loads: Array, dt: float) -> Array:
     change = np.vstack([increment, 2 / dt * increment])
     transition = change[:, : 2 * size] + np.diag(np.repeat([1.0, -1.0], size))
     forcing = change[:, 2 * size :]
-    by_force = np.linalg.solve(mass, gauges.acceleration.T).T
+    by_force = np.linalg.solve(mass, outputs.acceleration.T).T
     by_state = np.hstack(
-        [gauges.displacement - by_force @ stiffness, gauges.velocity - by_force @ damping]
+        [outputs.displacement - by_force @ stiffness, outputs.velocity - by_force @ damping]
     )
     start = np.concatenate([np.linalg.solve(stiffness, system.load @ loads[:, 0]), np.zeros(size)])
     later = _recur(transition, forcing, by_state, start, loads[:, :-1] + loads[:, 1:])
     return (
-        np.column_stack([by_state @ start, later]) + (gauges.load + by_force @ system.load) @ loads
+        np.column_stack([by_state @ start, later]) + (outputs.load + by_force @ system.load) @ loads
     )
 
 

@@ -35,31 +35,31 @@ Band = tuple[float, float]
 """In Hz."""
 
 
-class Miss(NamedTuple):
+class BandError(NamedTuple):
     error: float
     band: Band
 
 
-Errors = dict[str, Miss]
+Errors = dict[str, BandError]
 """Under the names of `LIMITS`."""
 
 
 def worst(*several: Errors) -> Errors:
     return {
-        kind: max(misses, key=lambda miss: abs(miss.error))
+        kind: max(found, key=lambda each: abs(each.error))
         for kind in LIMITS
-        if (misses := [errors[kind] for errors in several if kind in errors])
+        if (found := [errors[kind] for errors in several if kind in errors])
     }
 
 
 def excess(errors: Errors) -> float:
     """The largest error over its limit; above 1, some limit is passed."""
-    return max((abs(miss.error) / LIMITS[kind] for kind, miss in errors.items()), default=0.0)
+    return max((abs(each.error) / LIMITS[kind] for kind, each in errors.items()), default=0.0)
 
 
 def figures(errors: Errors, prefix: str = "") -> dict[str, float]:
     """Under the names that they have in files and summaries."""
-    return {f"{prefix}{kind}_error": round(miss.error, 6) + 0.0 for kind, miss in errors.items()}
+    return {f"{prefix}{kind}_error": round(each.error, 6) + 0.0 for kind, each in errors.items()}
 
 
 class Covariance(NamedTuple):
@@ -157,9 +157,9 @@ class Stencil:
         bands: dict[Band, Array] = {}
         for band, made_and_wanted in parts:
             bands[band] = bands.get(band, 0) + made_and_wanted
-        return worst(*(dict(self._misses(band, bands[band])) for band in sorted(bands)))
+        return worst(*(dict(self._band_errors(band, bands[band])) for band in sorted(bands)))
 
-    def _misses(self, band: Band, made_and_wanted: Array) -> Iterator[tuple[str, Miss]]:
+    def _band_errors(self, band: Band, made_and_wanted: Array) -> Iterator[tuple[str, BandError]]:
         one_copy = ["point"] * len(self.places) + ["sum"]
         one_copy += ["difference"] * self._meshes.shape[2]
         kinds = np.array(one_copy + [*one_copy, "uw"] * (self._copies - 1))
@@ -168,7 +168,7 @@ class Stencil:
             sizes = np.maximum(np.abs(wanted), least * own)
             if (chosen := (kinds == kind) & (sizes > 0)).any():
                 errors = (made - wanted)[chosen] / np.copysign(sizes, wanted)[chosen]
-                yield kind, Miss(float(errors[np.abs(errors).argmax()]), band)
+                yield kind, BandError(float(errors[np.abs(errors).argmax()]), band)
 
 
 def _neighbours(positions: Array, place: int) -> list[int]:

@@ -15,7 +15,7 @@ from windgen.synthesis.factors.base import Factor, FactorSource
 from windgen.synthesis.grid import Grid
 from windgen.synthesis.phases import RandomStream, complex_type
 from windgen.synthesis.process import Block, Channels, Group, Progress
-from windgen.synthesis.resources import Resources, Team, Workers
+from windgen.synthesis.resources import Communicator, Resources, Workers
 from windgen.synthesis.store import Store, open_store
 from windgen.synthesis.summation import ShiftedSum, SingleSum, Summation, cheapest_summation
 
@@ -34,10 +34,12 @@ def _rows_per_task(row_bytes: int, resources: Resources) -> int:
     return rows - rows % _VECTOR_ROWS or rows
 
 
-def _collected(tasks: Iterable[_Task | None], workers: Workers, team: Team) -> Iterator[Block]:
-    """The whole team's blocks, for its first member."""
+def _collected(
+    tasks: Iterable[_Task | None], workers: Workers, comm: Communicator
+) -> Iterator[Block]:
+    """The whole comm's blocks, for its first member."""
     for own in workers.map(lambda task: task() if task else None, tasks):
-        yield from (block for block in team.collect(own) if block is not None)
+        yield from (block for block in comm.gather(own) if block is not None)
 
 
 class IndependentGroup:
@@ -49,7 +51,7 @@ class IndependentGroup:
         self._group = group
         self._grid = grid
         self._dtype = dtype
-        self._team = resources.team
+        self._comm = resources.comm
         self._single = SingleSum(grid, dtype)
         self._shifted = ShiftedSum(grid, dtype)
         row_bytes = (self._shifted.term_samples + grid.steps) * dtype.itemsize
@@ -58,9 +60,9 @@ class IndependentGroup:
 
     def blocks(self, stream: RandomStream, workers: Workers, progress: Progress) -> Iterator[Block]:
         for member in self._group.members:
-            own = (runs[self._team.rank] for runs in self._team.rounds(len(member), self._rows))
+            own = (runs[self._comm.rank] for runs in self._comm.rounds(len(member), self._rows))
             tasks = (partial(self._block, member, stream, rows) if rows else None for rows in own)
-            for block in _collected(tasks, workers, self._team):
+            for block in _collected(tasks, workers, self._comm):
                 progress(len(block.channels))
                 yield block
 
@@ -83,7 +85,7 @@ class IndependentGroup:
 class CoherentGroup:
     """A factor needs all channels at one frequency, and an FFT all frequencies of one channel.
 
-    In a team, each member stores some of the bands, and then sums some of the rows.
+    In a comm, each member stores some of the bands, and then sums some of the rows.
     """
 
     def __init__(
@@ -101,8 +103,8 @@ class CoherentGroup:
         self._coefficients = Coefficients(grid, group.members, self._summations, dtype)
         self._terms = sum(each.terms for each in self._summations)
         self._band_bytes = group.size * self._terms * self._complex.itemsize
-        self._bands = source.wanted = resources.team.share(grid.bands)
-        self.store_bytes = self._band_bytes * -(-len(grid.bands) // resources.team.size)
+        self._bands = source.wanted = resources.comm.share(grid.bands)
+        self.store_bytes = self._band_bytes * -(-len(grid.bands) // resources.comm.size)
         row_bytes = max(each.row_samples for each in self._summations) * dtype.itemsize
         self._rows = _rows_per_task(row_bytes, resources)
         chunk_bytes = min(self._bands_by_product, len(grid.bands)) * self._band_bytes
@@ -119,7 +121,7 @@ class CoherentGroup:
         return self._resources.items_per_chunk(max(matrix_bytes, self._band_bytes))
 
     def blocks(self, stream: RandomStream, workers: Workers, progress: Progress) -> Iterator[Block]:
-        size, own, team = self._group.size, self._bands, self._resources.team
+        size, own, comm = self._group.size, self._bands, self._resources.comm
         folder = self._resources.scratch_folder
         audit = FactorAudit(self._group, self._grid) if self.errors is None else None
         with ExitStack() as stack:
@@ -138,10 +140,10 @@ class CoherentGroup:
                     audit.measure(overlap(bands, own), factor, workers)
                 del task, factor  # The next segment's factors need the room.
             if audit:
-                self.errors = audit.errors(team)
+                self.errors = audit.errors(comm)
             self.source.release()
             for parts in zip(self._group.members, self._summations, stores, strict=True):
-                for block in _collected(self._sums(*parts), workers, team):
+                for block in _collected(self._sums(*parts), workers, comm):
                     progress(0.25 * len(block.channels))
                     yield block
 
@@ -152,10 +154,10 @@ class CoherentGroup:
         return len(bands)
 
     def _sums(self, member: Channels, summation: Summation, store: Store) -> Iterator[_Task | None]:
-        team = self._resources.team
-        for runs in team.rounds(len(member), self._rows):
-            parts = team.exchange([store.get(rows) for rows in runs])
-            rows = runs[team.rank]
+        comm = self._resources.comm
+        for runs in comm.rounds(len(member), self._rows):
+            parts = comm.alltoall([store.get(rows) for rows in runs])
+            rows = runs[comm.rank]
             yield partial(_sum, member.indices[as_slice(rows)], summation, parts) if rows else None
 
 

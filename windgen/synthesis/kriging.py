@@ -9,7 +9,7 @@ import numpy as np
 from windgen._util.arrays import Array, Indices
 from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.phases import turns_to_phasors
-from windgen.synthesis.process import Channels, Coherence
+from windgen.synthesis.process import Channels, GroupCoherence
 
 # Tried in turn where the coherence asked for is not valid, until the records explain at most all.
 _RIDGES = (1e-10, 1e-3, 1e-2, 1e-1, 1.0)
@@ -17,7 +17,7 @@ _RIDGES = (1e-10, 1e-3, 1e-2, 1e-1, 1.0)
 
 class Kriging:
     def __init__(
-        self, member: Channels, coherence: Coherence, measured: Indices, f_ups: Array, f: Array
+        self, member: Channels, coherence: GroupCoherence, measured: Indices, f_ups: Array, f: Array
     ) -> None:
         """`measured` are rows of the member, each of which tells of others up to its `f_ups`."""
         self._member = member

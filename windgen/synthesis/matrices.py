@@ -10,7 +10,7 @@ from windgen._util.ranges import as_slice, pieces
 from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.phases import complex_type, turns_to_phasors
-from windgen.synthesis.process import Coherence, OfFrequency
+from windgen.synthesis.process import GroupCoherence, OfFrequency
 from windgen.synthesis.repair import Repair, near_valid
 
 DOUBLE = np.dtype(np.float64)
@@ -21,7 +21,7 @@ JITTER = 1e-12
 _STRIP_ROWS = 64
 
 
-def factor_type(coherence: Coherence, dtype: np.dtype = DOUBLE) -> np.dtype:
+def factor_type(coherence: GroupCoherence, dtype: np.dtype = DOUBLE) -> np.dtype:
     return dtype if coherence.is_real else complex_type(dtype)
 
 
@@ -40,7 +40,7 @@ class Strip:
         return moduli if self.lags is None else moduli * turns_to_phasors(-f * self.lags, dtype)
 
 
-def target_entries(coherence: Coherence, f: float, rows: Indices, columns: Indices) -> Array:
+def target_entries(coherence: GroupCoherence, f: float, rows: Indices, columns: Indices) -> Array:
     """A block of C."""
     pairs = rows[:, None], columns[None, :]
     moduli = coherence.between(*pairs)(np.array(f))
@@ -49,7 +49,7 @@ def target_entries(coherence: Coherence, f: float, rows: Indices, columns: Indic
     return moduli * turns_to_phasors(-f * coherence.lags(*pairs), DOUBLE)
 
 
-def target_covariance(coherence: Coherence, f: float) -> Covariance:
+def target_covariance(coherence: GroupCoherence, f: float) -> Covariance:
     rows = partial(target_entries, coherence, f, columns=np.arange(coherence.size))
     return Covariance(rows, lambda channels: np.ones(len(channels)))
 
@@ -57,7 +57,7 @@ def target_covariance(coherence: Coherence, f: float) -> Covariance:
 class CoherenceMatrices:
     """Evaluates only the lower triangle, from pair geometry that is worked out once."""
 
-    def __init__(self, coherence: Coherence, diagnostics: Diagnostics) -> None:
+    def __init__(self, coherence: GroupCoherence, diagnostics: Diagnostics) -> None:
         self.coherence = coherence
         self.diagnostics = diagnostics
         self.size = coherence.size
@@ -103,10 +103,10 @@ class CoherenceMatrices:
         return valid
 
 
-def matrix_bytes(coherence: Coherence) -> int:
+def matrix_bytes(coherence: GroupCoherence) -> int:
     return coherence.size**2 * factor_type(coherence).itemsize
 
 
-def factorisation_bytes(coherence: Coherence) -> int:
+def factorisation_bytes(coherence: GroupCoherence) -> int:
     """Peak memory of one factorisation; a repair needs twice as much."""
     return matrix_bytes(coherence) * (3 if coherence.always_valid else 6)

@@ -27,7 +27,7 @@ class Chain:
     rate: OfFrequency
 
 
-class Coherence(Protocol):
+class GroupCoherence(Protocol):
     """C_jk(f) = between(j, k)(f) exp(-2 pi i f lags(j, k)). Indices and f broadcast."""
 
     size: int
@@ -84,7 +84,7 @@ class Group:
     """Sets of channels that share one coherence and are independent of all other channels."""
 
     members: tuple[Channels, ...]
-    coherence: Coherence | None
+    coherence: GroupCoherence | None
     """None when every channel is independent of every other."""
 
     @property

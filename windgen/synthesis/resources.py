@@ -21,8 +21,8 @@ PROCESS_BYTES = 80 * 10**6
 _CACHE_FRIENDLY_BYTES = 4 * 10**6
 
 
-class Team:
-    """A team of one. Every member must make the same calls in the same order."""
+class Communicator:
+    """A comm of one. Every member must make the same calls in the same order."""
 
     rank = 0
     size = 1
@@ -37,11 +37,11 @@ class Team:
             rows = range(start, min(start + most * self.size, count))
             yield [self.share(rows, rank) for rank in range(self.size)]
 
-    def exchange(self, parts: list[Item]) -> list[Item]:
+    def alltoall(self, parts: list[Item]) -> list[Item]:
         """Give each member its part, and get one from each."""
         return parts
 
-    def collect(self, item: Item) -> Iterator[Item]:
+    def gather(self, item: Item) -> Iterator[Item]:
         """The first member gets everyone's item, one at a time; the others get none."""
         yield item
 
@@ -57,7 +57,7 @@ class Resources:
     """Where coefficients go that do not fit in memory."""
     chunk_bytes: int = _CACHE_FRIENDLY_BYTES
     """The size of a task's main array."""
-    team: Team = field(default_factory=Team)
+    comm: Communicator = field(default_factory=Communicator)
     """All its members must have the same resources, so that they cut the work alike."""
 
     def items_per_chunk(self, item_bytes: float, at_least: int = 1) -> int:

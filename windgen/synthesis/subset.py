@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.synthesis.process import Chain, Channels, Coherence, Group, OfFrequency
+from windgen.synthesis.process import Chain, Channels, Group, GroupCoherence, OfFrequency
 
 
 class SubCoherence:
     chain: Chain | None = None
 
-    def __init__(self, whole: Coherence, channels: Indices) -> None:
+    def __init__(self, whole: GroupCoherence, channels: Indices) -> None:
         self._whole = whole
         self._channels = channels
         self.size = len(channels)

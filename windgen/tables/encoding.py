@@ -27,7 +27,7 @@ _BINARY = {
 _COMMON_GBK = re.compile(rb"[\xa1-\xf7][\xa1-\xfe]")
 
 
-class Text(NamedTuple):
+class DecodedText(NamedTuple):
     text: str
     """With plain line ends."""
     guessed: str = ""
@@ -49,7 +49,7 @@ def within_limit(data: bytes, limit: int, name: str) -> bytes:
     return data
 
 
-def decode(data: bytes, name: str) -> Text:
+def decode(data: bytes, name: str) -> DecodedText:
     for start, kind in _BINARY.items():
         if data.startswith(start):
             raise InputError(f"{name} is not text: it is {kind}")
@@ -61,7 +61,7 @@ def decode(data: bytes, name: str) -> Text:
         # Some Windows tools end a file with Ctrl-Z, and some add a second mark.
         text = re.sub(r"\r+\n|\r", "\n", text).removesuffix("\x1a").lstrip("\ufeff")
         if "\0" not in text:
-            return Text(text, label)
+            return DecodedText(text, label)
     raise InputError(f"{name} is not text in UTF-8, UTF-16, Windows-1252 or GBK; save it as UTF-8")
 
 
@@ -78,7 +78,7 @@ def _candidates(data: bytes) -> list[tuple[str, str]]:
     return [("utf-8", ""), *(legacy if is_chinese else reversed(legacy))]
 
 
-def doubt_about(label: str, text: Text, name: str) -> str | None:
+def encoding_warning(label: str, text: DecodedText, name: str) -> str | None:
     """A warning, if this text of the user's depends on a guessed encoding."""
     if not text.guessed or label.isascii():
         return None

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from windgen.errors import InputError
 from windgen.tables import headings, numbers
-from windgen.tables.encoding import Warn, decode, doubt_about, read_bytes
+from windgen.tables.encoding import Warn, decode, encoding_warning, read_bytes
 from windgen.tables.rows import (
     MAX_TABLE_BYTES,
     SHEET,
@@ -33,8 +33,10 @@ def read_table(
         text_sheet(text.text, str(path), partial(_names_all, required)), required, optional
     )
     labels = table.texts("name") if "name" in table else []
-    if doubt := next(filter(None, (doubt_about(each, text, str(path)) for each in labels)), None):
-        warn(doubt)
+    if warning := next(
+        filter(None, (encoding_warning(each, text, str(path)) for each in labels)), None
+    ):
+        warn(warning)
     return table
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import log_groups
-from windgen.verification.findings import Outcome, Test
+from windgen.verification.findings import Comparison, Test
 
 _TINY = 1e-300
 # Two lines of fixed amplitude cancel to below this share more often than Gaussian ones do.
@@ -73,8 +73,10 @@ class Scores(NamedTuple):
         if not count:
             return None
         row, band = map(int, np.unravel_index(np.nanargmax(np.abs(self.score)), self.score.shape))
-        outcome = Outcome(*(float(np.broadcast_to(x, self.score.shape)[row, band]) for x in self))
-        return row, Test(check, detail(row, band), outcome, count)
+        comparison = Comparison(
+            *(float(np.broadcast_to(x, self.score.shape)[row, band]) for x in self)
+        )
+        return row, Test(check, detail(row, band), comparison, count)
 
 
 class PowerBounds(NamedTuple):

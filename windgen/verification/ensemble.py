@@ -37,7 +37,7 @@ class Extremes:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Allowance:
     """How far the generator says that it may have moved any coherence."""
 
     everywhere: float = 0.0
@@ -61,7 +61,7 @@ class Doubt:
 
 
 @dataclass(frozen=True)
-class Subject:
+class Ensemble:
     fields: Sequence[Field]
     """Independent realisations of one config."""
     places: Places
@@ -72,21 +72,21 @@ class Subject:
     """As the config gives it."""
     variances: Mapping[str, Variances]
     """Of each component under examination: the wind's, or the sea's."""
-    doubt: Doubt = field(default_factory=Doubt)
+    allowance: Allowance = field(default_factory=Allowance)
     is_rescaled: bool = False
     """Whether each history was scaled to an exact sigma."""
     has_fixed_amplitudes: bool = True
     records: Mapping[tuple[str, int], Array] = field(default_factory=dict)
     """The measured fluctuations that it must pass through, by component and point."""
-    views: Sequence["Subject"] = ()
+    equivalents: Sequence["Ensemble"] = ()
     """If it is not stationary and free itself: what stands in for it in the statistical tests."""
-    restored: Callable[[int, str, Indices], Array] | None = None
-    """In a view: the histories of a field, a component and some points."""
+    transformed: Callable[[int, str, Indices], Array] | None = None
+    """In a equivalent: the histories of a field, a component and some points."""
     left_out: Collection[int] = ()
-    """Points that a view cannot speak for."""
+    """Points that a equivalent cannot speak for."""
     caption: str = ""
     start: float = 0.0
-    """The time of a view's first step."""
+    """The time of a equivalent's first step."""
 
     @property
     def components(self) -> list[str]:
@@ -115,7 +115,7 @@ class Subject:
         fresh = max(
             min(self.grid.steps, self.expectation.independent_steps) // periodogram.length, 1
         )
-        return min(fresh, segments or fresh) / periodogram.inflation / self.doubt.scatter
+        return min(fresh, segments or fresh) / periodogram.inflation / self.allowance.scatter
 
     def band(self, periodogram: Periodogram) -> range:
         """The bins between the cut-offs. Next to a cut-off, a tapered bin holds much leakage."""
@@ -169,8 +169,8 @@ class Subject:
 
     def histories(self, index: int, component: str, points: Indices) -> Array:
         """Those of one field that the statistical tests apply to, shaped (point, time)."""
-        if self.restored:
-            return self.restored(index, component, points)
+        if self.transformed:
+            return self.transformed(index, component, points)
         return get_rows(self.fields[index][component], points)
 
     @cached_property

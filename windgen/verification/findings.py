@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Outcome(NamedTuple):
+class Comparison(NamedTuple):
     sample: float
     expected: float
     score: float
@@ -13,7 +13,7 @@ class Outcome(NamedTuple):
 class Test(NamedTuple):
     check: str
     detail: str
-    outcome: Outcome
+    comparison: Comparison
     tries: int = 1
     """How many tests it is the worst of."""
 

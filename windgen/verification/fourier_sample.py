@@ -6,9 +6,9 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice, pieces_within
-from windgen.verification.ensemble import Subject
+from windgen.verification.ensemble import Ensemble
 from windgen.verification.estimators import Periodogram
-from windgen.verification.window import Window
+from windgen.verification.window import SpectralWindow
 
 _MOST_BINS = 512
 _FEWEST_BINS = 64
@@ -17,22 +17,25 @@ _SEGMENTS_KEPT = 8
 _VALUES_AT_ONCE = 100_000
 
 
-class Sketch:
+class FourierSample:
     """Its rows are channels. A large field gets fewer bins, to bound the memory."""
 
-    def __init__(self, subject: Subject, periodogram: Periodogram, band: range) -> None:
-        channels = len(subject.components) * len(subject.places.place_of)
+    def __init__(self, ensemble: Ensemble, periodogram: Periodogram, band: range) -> None:
+        channels = len(ensemble.components) * len(ensemble.places.place_of)
         room = max(1, _VALUES_KEPT // (channels * _FEWEST_BINS))
-        fields, segments = min(len(subject.fields), room), subject.grid.steps // periodogram.length
+        fields, segments = (
+            min(len(ensemble.fields), room),
+            ensemble.grid.steps // periodogram.length,
+        )
         kept = min(segments, _SEGMENTS_KEPT, room // fields)
         self._segments = np.linspace(0, segments - 1, kept).astype(np.intp)
-        most = min(_MOST_BINS, subject.expectation.spectra.most_bins)
+        most = min(_MOST_BINS, ensemble.expectation.spectra.most_bins)
         most = max(_FEWEST_BINS, min(most, _VALUES_KEPT // (channels * fields * kept)))
-        self.window = window = Window(subject, periodogram, band, most)
+        self.window = window = SpectralWindow(ensemble, periodogram, band, most)
         self._values = np.zeros((channels, fields, kept, len(window.bins)), np.complex64)
-        self.freedom = fields * subject.freedom(periodogram, kept)
+        self.freedom = fields * ensemble.freedom(periodogram, kept)
         """Independent complex values behind each bin."""
-        self.doubt = subject.doubt.of_coherence(window.f, periodogram.spacing)
+        self.allowance = ensemble.allowance.of_coherence(window.f, periodogram.spacing)
         """How far the generator may have moved a coherence, at each bin."""
         self.usable = np.zeros((channels, len(window.bins)), bool)
         self.spectra = np.zeros((0, *self.usable.shape), np.float32)

@@ -29,7 +29,7 @@ _CAUSES = {
         "narrow the storm's range of speeds, or use nonstationary.turbulence: modulated",
     ),
 }
-_FELT = {
+_VARIANCE_ERRORS = {
     "point_error": ("the variance at a point", OF_POINTS),
     "sum_error": ("the variance of the sum", OF_SUMS),
     "difference_error": ("the variance of neighbours' differences", OF_DIFFERENCES),
@@ -55,7 +55,7 @@ def exceeded(attributes: Attributes, is_filter: bool) -> Iterator[str]:
         if (size := recorded(attributes, key)) > OF_COHERENCE:
             yield f"{cause} moved a coherence by {size:.2g} ({key}; the limit is {OF_COHERENCE:g})"
     for prefix in () if is_filter else ("", "evolution_"):
-        for kind, (quantity, limit) in _FELT.items():
+        for kind, (quantity, limit) in _VARIANCE_ERRORS.items():
             if (size := recorded(attributes, key := prefix + kind)) > limit:
                 yield f"{quantity} is off by {size:.0%} ({key}; the limit is {limit:.0%})"
 

@@ -9,14 +9,14 @@ from windgen.config import Config, parse_config
 from windgen.errors import InputError
 from windgen.run.plan import Plan
 from windgen.storage.field import Field, open_field
-from windgen.verification.ensemble import Subject
-from windgen.verification.targets import sea_subject, wind_subject
+from windgen.verification.ensemble import Ensemble
+from windgen.verification.targets import sea_ensemble, wind_ensemble
 
 FieldSource = str | os.PathLike[str] | Field
 
 
 @contextmanager
-def open_subjects(sources: Sequence[FieldSource]) -> Iterator[list[Subject]]:
+def open_ensembles(sources: Sequence[FieldSource]) -> Iterator[list[Ensemble]]:
     """The wind, the sea, or both."""
     if not sources:
         raise InputError("there is no field to verify")
@@ -26,8 +26,8 @@ def open_subjects(sources: Sequence[FieldSource]) -> Iterator[list[Subject]]:
         ]
         names = [f"field {i}" if isinstance(s, Field) else str(s) for i, s in enumerate(sources)]
         plan = Plan(_common_config(fields, names))
-        wind = [wind_subject(fields, plan.wind)] if plan.wind else []
-        yield wind + ([sea_subject(fields, plan.sea)] if plan.sea else [])
+        wind = [wind_ensemble(fields, plan.wind)] if plan.wind else []
+        yield wind + ([sea_ensemble(fields, plan.sea)] if plan.sea else [])
 
 
 def _common_config(fields: Sequence[Field], names: Sequence[str]) -> Config:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen.verification.findings import Outcome
+from windgen.verification.findings import Comparison
 
 # Short of this many standard errors, no skewness could carry a statistic to the limit.
 _CLEARLY_FINE = 1.0
@@ -37,24 +37,24 @@ class PairSpectra:
     sample: Spectra
     expected: Spectra
     """With a leading axis: the best estimate, then any extremes."""
-    doubt: Array
+    allowance: Array
     """How far the generator's coherence may lie from the expected one, in each bin."""
     freedom: float
     """Independent complex values behind each bin."""
-    doubt_of_spectra: float = 0.0
+    spectrum_allowance: float = 0.0
     """The share by which the generator's spectra may lie from the expected ones."""
 
-    def test(self, weights: Spectra, bins: slice | Array) -> Outcome:
+    def test(self, weights: Spectra, bins: slice | Array) -> Comparison:
         weights, expected = weights.within(bins), self.expected.within(bins)
         sample, means = self.sample.within(bins).weighted(weights), expected.weighted(weights)
-        doubt, scale = self.doubt[bins], np.sqrt(expected.a[0] * expected.b[0])
-        allowance = np.abs(means - means[0]).max() + (np.abs(weights.cross) * doubt * scale).sum()
+        allowance, scale = self.allowance[bins], np.sqrt(expected.a[0] * expected.b[0])
+        allowed = np.abs(means - means[0]).max() + (np.abs(weights.cross) * allowance * scale).sum()
         own = np.abs(weights.a) * expected.a[0] + np.abs(weights.b) * expected.b[0]
-        allowance += self.doubt_of_spectra * own.sum()
-        excess = max(abs(sample - means[0]) - allowance, 0.0)
+        allowed += self.spectrum_allowance * own.sum()
+        excess = max(abs(sample - means[0]) - allowed, 0.0)
         # Scatter is judged with the largest spectra and the weakest coherence that are possible.
-        a, b = (each.max(axis=0) * (1 + self.doubt_of_spectra) for each in expected[:2])
-        cross = expected.cross[0] * np.maximum(1 - doubt, 0)
+        a, b = (each.max(axis=0) * (1 + self.spectrum_allowance) for each in expected[:2])
+        cross = expected.cross[0] * np.maximum(1 - allowance, 0)
         trace = weights.a * a + weights.b * b + (weights.cross * cross).real
         determinant = weights.a * weights.b - np.abs(weights.cross) ** 2 / 4
         product = determinant * np.maximum(a * b - np.abs(cross) ** 2, 0)
@@ -62,7 +62,7 @@ class PairSpectra:
         eigenvalues = np.concatenate([trace / 2 + root, trace / 2 - root])
         direction = 1 if sample >= means[0] else -1
         score = upper_tail_score(direction * eigenvalues, self.freedom, float(excess))
-        return Outcome(float(sample), float(means[0]), direction * score)
+        return Comparison(float(sample), float(means[0]), direction * score)
 
 
 def upper_tail_score(eigenvalues: Array, freedom: float, excess: float) -> float:

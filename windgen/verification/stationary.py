@@ -14,7 +14,7 @@ from windgen.run.realization import run_to_arrays
 from windgen.run.wind_plan import WindPlan
 from windgen.storage.hdf5 import get_rows
 from windgen.verification.cross_spectra import CrossSpectra, MixedSpectra
-from windgen.verification.ensemble import Subject
+from windgen.verification.ensemble import Ensemble
 from windgen.verification.expectation import LineExpectation
 from windgen.verification.sampling import sample_pairs
 from windgen.wind.points import PointGroup
@@ -28,31 +28,31 @@ _AT_THE_ENDS = 3**0.5
 _ANOTHER_STREAM = 0x9E3779B9
 
 
-def freed(subject: Subject, wind: WindPlan) -> Subject:
+def deconditioned(ensemble: Ensemble, wind: WindPlan) -> Ensemble:
     """Each field with its records swapped for a fresh simulation of them.
 
     If the conditioning was right, that gives a free field again.
     """
-    conditions, target = wind.conditions, wind.target
-    assert conditions
-    points = sorted({target.label(channel)[1] for channel in conditions.records})
+    conditioning, target = wind.conditioning, wind.target
+    assert conditioning
+    points = sorted({target.label(channel)[1] for channel in conditioning.records})
     sampled = {
         target.channel(name, p)
         for name in target.components
         for p in sample_pairs(target.layout)[0]
     }
-    plan = Plan(_of_records(wind, points))
+    plan = Plan(_config_at_records(wind, points))
 
     @cache
     def residuals(index: int) -> dict[int, Array]:
         fresh, found = run_to_arrays(plan, index), {}
-        for channel, record in conditions.records.items():
+        for channel, record in conditioning.records.items():
             name, point = target.label(channel)
             found[channel] = fresh[name][points.index(point)] - record
         return found
 
     def changes(index: int, wanted: set[int]) -> dict[int, Array]:
-        blocks = conditions.corrections(residuals(index), wanted)
+        blocks = conditioning.corrections(residuals(index), wanted)
         return {
             c: row for block in blocks for c, row in zip(block.channels, block.values, strict=True)
         }
@@ -62,24 +62,24 @@ def freed(subject: Subject, wind: WindPlan) -> Subject:
         """These are asked for one by one, and each would cost a whole kriging."""
         return changes(index, sampled)
 
-    def restored(index: int, name: str, rows: Indices) -> Array:
-        channels = subject.channels(name, rows).tolist()
+    def transformed(index: int, name: str, rows: Indices) -> Array:
+        channels = ensemble.channels(name, rows).tolist()
         is_sampled = sampled.issuperset(channels)
         known = sampled_changes(index) if is_sampled else changes(index, set(channels))
-        values = get_rows(subject.fields[index][name], rows).astype(float)
+        values = get_rows(ensemble.fields[index][name], rows).astype(float)
         for row, channel in zip(values, channels, strict=True):
             row += known.get(channel, 0.0)
         return values
 
-    coarse = [target.label(c)[1] for c, f_up in conditions.f_ups.items() if np.isfinite(f_up)]
+    coarse = [target.label(c)[1] for c, f_up in conditioning.f_ups.items() if np.isfinite(f_up)]
     # The records alone may be repaired otherwise than the whole field, at the slowest lines.
-    doubt = replace(subject.doubt, by_repair=2 * subject.doubt.by_repair)
+    allowance = replace(ensemble.allowance, by_repair=2 * ensemble.allowance.by_repair)
     if not wind.grid.holds_whole_periods:
-        doubt = replace(doubt, strength=_AT_THE_ENDS)
-    return replace(subject, restored=restored, left_out=coarse, doubt=doubt)
+        allowance = replace(allowance, strength=_AT_THE_ENDS)
+    return replace(ensemble, transformed=transformed, left_out=coarse, allowance=allowance)
 
 
-def _of_records(wind: WindPlan, points: list[int]) -> Config:
+def _config_at_records(wind: WindPlan, points: list[int]) -> Config:
     config, grid = wind.config, wind.grid
     group = PointGroup.parse({"xyz": config.all_points.positions[points].tolist()})
     alone = config.model_copy(update={"points": (group,), "measurements": (), "waves": None})
@@ -91,24 +91,26 @@ def _of_records(wind: WindPlan, points: list[int]) -> Config:
     )
 
 
-def steadied(subject: Subject, wind: WindPlan, parts: Sequence[CrossSpectra]) -> list[Subject]:
+def demodulated(
+    ensemble: Ensemble, wind: WindPlan, parts: Sequence[CrossSpectra]
+) -> list[Ensemble]:
     """The fields over their mean speed's factor; if the spectra evolve, in windows of time."""
     factor = wind.speed_factor
     assert factor is not None
 
-    def view(steps: slice) -> Subject:
-        def restored(index: int, name: str, rows: Indices) -> Array:
-            return get_rows(subject.fields[index][name], rows, steps) / factor[steps]
+    def equivalent(steps: slice) -> Ensemble:
+        def transformed(index: int, name: str, rows: Indices) -> Array:
+            return get_rows(ensemble.fields[index][name], rows, steps) / factor[steps]
 
-        return replace(subject, restored=restored)
+        return replace(ensemble, transformed=transformed)
 
     if wind.blend is None:
-        return [view(slice(None))]
-    views, count = [], max(1, min(_MOST_WINDOWS, wind.grid.steps // _SHORTEST_WINDOW))
+        return [equivalent(slice(None))]
+    equivalents, count = [], max(1, min(_MOST_WINDOWS, wind.grid.steps // _SHORTEST_WINDOW))
     for index in range(count):
         window = share(range(wind.grid.steps), index, count)
         grid = replace(wind.grid, steps=len(window))
-        own = replace(view(as_slice(window)), grid=grid, start=window.start * grid.dt)
+        own = replace(equivalent(as_slice(window)), grid=grid, start=window.start * grid.dt)
         weights = own.periodogram.weights
         weights = np.tile(weights, len(window) // len(weights))
         used = slice(window.start, window.start + len(weights))
@@ -116,16 +118,18 @@ def steadied(subject: Subject, wind: WindPlan, parts: Sequence[CrossSpectra]) ->
             parts, wind.mixture(used, weights / weights.sum() / factor[used] ** 2)
         )
         spread = float(factor[used].max() / factor[used].min())
-        doubt = replace(
-            subject.doubt,
-            everywhere=subject.doubt.everywhere + wind.blend_error + _BLUR * np.log(spread),
-            of_spectra=subject.doubt.of_spectra + wind.blend_error + _BLUR * np.log(spread),
+        allowance = replace(
+            ensemble.allowance,
+            everywhere=ensemble.allowance.everywhere + wind.blend_error + _BLUR * np.log(spread),
+            of_spectra=ensemble.allowance.of_spectra + wind.blend_error + _BLUR * np.log(spread),
             scatter=spread**0.5,
             strength=spread,
         )
         caption = f"{window.start * grid.dt:.4g} to {window.stop * grid.dt:.4g} s"
         expectation = LineExpectation(spectra, grid)
-        views.append(
-            replace(own, spectra=spectra, expectation=expectation, doubt=doubt, caption=caption)
+        equivalents.append(
+            replace(
+                own, spectra=spectra, expectation=expectation, allowance=allowance, caption=caption
+            )
         )
-    return views
+    return equivalents

@@ -10,10 +10,10 @@ import numpy as np
 from windgen._util.text import aligned
 from windgen.storage.description import departures
 from windgen.verification import limits
-from windgen.verification.checks.histories import Survey
+from windgen.verification.checks.histories import HistoryChecks
 from windgen.verification.checks.integrity import faults
-from windgen.verification.checks.sampled import Examination
-from windgen.verification.ensemble import Subject
+from windgen.verification.checks.sampled import SampledChecks
+from windgen.verification.ensemble import Ensemble
 from windgen.verification.findings import Finding
 
 FALSE_ALARM_RATE = 0.002
@@ -60,14 +60,14 @@ class Verdict:
 
     @property
     def headline(self) -> str:
-        subject = "The field" if self.fields == 1 else f"The ensemble of {self.fields} fields"
+        noun = "The field" if self.fields == 1 else f"The ensemble of {self.fields} fields"
         if self.passed:
-            return f"{subject} matches what its generator should give, within sampling error."
+            return f"{noun} matches what its generator should give, within sampling error."
         failed = dict.fromkeys(check.check for check in self.checks if not check.passed)
         reasons = f"{'; '.join(self.approximations)}. Remedy: {'; or '.join(self.remedies)}."
         if not failed and not self.faults:
-            return f"{subject} is too approximate to confirm: {reasons}"
-        mismatch = f"MISMATCH: {subject.lower()} fails on {', '.join(failed) or 'integrity'}."
+            return f"{noun} is too approximate to confirm: {reasons}"
+        mismatch = f"MISMATCH: {noun.lower()} fails on {', '.join(failed) or 'integrity'}."
         if self.too_approximate:
             return f"{mismatch} It is also too approximate to confirm: {reasons}"
         return mismatch
@@ -108,27 +108,33 @@ def _place(check: Check) -> str:
     return ", ".join(filter(None, (where, check.detail)))
 
 
-def judge(subjects: Sequence[Subject]) -> Verdict:
-    """The subjects are the wind and the sea of the same fields."""
-    found = list(dict.fromkeys(fault for subject in subjects for fault in faults(subject)))
-    views = [view for each in subjects for view in each.views or [each] if not found]
-    checks = list(_by_kind([finding for view in views for finding in _findings(view)]))
-    attributes = [field.attrs for field in subjects[0].fields]
-    exceeded = list(limits.exceeded(attributes, subjects[0].grid.is_continuous))
+def judge(ensembles: Sequence[Ensemble]) -> Verdict:
+    """The ensembles are the wind and the sea of the same fields."""
+    found = list(dict.fromkeys(fault for ensemble in ensembles for fault in faults(ensemble)))
+    equivalents = [
+        equivalent for each in ensembles for equivalent in each.equivalents or [each] if not found
+    ]
+    checks = list(
+        _by_kind([finding for equivalent in equivalents for finding in _findings(equivalent)])
+    )
+    attributes = [field.attrs for field in ensembles[0].fields]
+    exceeded = list(limits.exceeded(attributes, ensembles[0].grid.is_continuous))
     variances = {
         name: {
             "spectrum": float(own.whole.mean()),
             "generator": float(own.target.mean()),
-            "sample": float(np.mean([each[name].variance for each in subject.extremes])),
+            "sample": float(np.mean([each[name].variance for each in ensemble.extremes])),
         }
-        for subject in ([] if found else subjects)
-        for name, own in subject.variances.items()
+        for ensemble in ([] if found else ensembles)
+        for name, own in ensemble.variances.items()
     }
     return Verdict(
         passed=not found and not exceeded and all(check.passed for check in checks),
-        fields=len(subjects[0].fields),
-        points_examined=sum({view.noun: _points_examined(view) for view in views}.values()),
-        points=sum(len(each.places.place_of) for each in subjects),
+        fields=len(ensembles[0].fields),
+        points_examined=sum(
+            {equivalent.noun: _points_examined(equivalent) for equivalent in equivalents}.values()
+        ),
+        points=sum(len(each.places.place_of) for each in ensembles),
         limit=max((check.limit for check in checks), default=_limit(0)),
         too_approximate=bool(exceeded),
         approximations=exceeded,
@@ -136,19 +142,19 @@ def judge(subjects: Sequence[Subject]) -> Verdict:
         faults=found,
         checks=checks,
         variances=variances,
-        departures=_band(subjects[0]) | _departures(attributes[0]),
+        departures=_band(ensembles[0]) | _departures(attributes[0]),
     )
 
 
-def _findings(subject: Subject) -> Iterator[Finding]:
-    for tests in (Survey(subject), Examination(subject)):
+def _findings(ensemble: Ensemble) -> Iterator[Finding]:
+    for tests in (HistoryChecks(ensemble), SampledChecks(ensemble)):
         for each in tests.findings():
-            yield each._replace(test=each.test.within(subject.caption))
+            yield each._replace(test=each.test.within(ensemble.caption))
 
 
-def _points_examined(subject: Subject) -> int:
-    places = subject.places
-    return int(np.isin(places.points[places.place_of], subject.examined).sum())
+def _points_examined(ensemble: Ensemble) -> int:
+    places = ensemble.places
+    return int(np.isin(places.points[places.place_of], ensemble.examined).sum())
 
 
 def _departures(attrs: dict[str, Any]) -> dict[str, str]:
@@ -172,10 +178,10 @@ def _by_kind(findings: list[Finding]) -> Iterator[Check]:
         kinds.items(), key=lambda item: (len(item[0][0]), item[0][0])
     ):
         scores = np.nan_to_num(
-            [abs(each.test.outcome.score) for each in group], nan=1e3, posinf=1e3
+            [abs(each.test.comparison.score) for each in group], nan=1e3, posinf=1e3
         )
         worst = group[scores.argmax()]
-        sample, expected, score = map(float, worst.test.outcome)
+        sample, expected, score = map(float, worst.test.comparison)
         score = float(np.copysign(scores.max(), score))
         tests = sum(each.test.tries for each in group)
         limit = _limit(tests * len(kinds))
@@ -193,8 +199,8 @@ def _by_kind(findings: list[Finding]) -> Iterator[Check]:
         )
 
 
-def _band(subject: Subject) -> dict[str, str]:
-    grid = subject.grid
+def _band(ensemble: Ensemble) -> dict[str, str]:
+    grid = ensemble.grid
     if grid.is_continuous:
         return {"band": f"{grid.f_low:.4g} to {grid.f_up:.4g} Hz"}
     lowest = max(grid.f_low, 1 / grid.period)

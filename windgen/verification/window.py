@@ -3,7 +3,7 @@
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.verification.ensemble import Subject
+from windgen.verification.ensemble import Ensemble
 from windgen.verification.estimators import Periodogram
 from windgen.verification.expectation import Lines
 
@@ -14,21 +14,23 @@ _GROWTH = 0.08
 _OUTLINE = 48
 
 
-class Window:
-    """A periodogram's view of the generator's lines, at a few hundred of its bins.
+class SpectralWindow:
+    """A periodogram's equivalent of the generator's lines, at a few hundred of its bins.
 
     It gives expected cross-spectra by one matrix product, however long the record is.
     """
 
-    def __init__(self, subject: Subject, periodogram: Periodogram, band: range, most: int) -> None:
+    def __init__(
+        self, ensemble: Ensemble, periodogram: Periodogram, band: range, most: int
+    ) -> None:
         self.bins = band.start + _runs_of_bins(len(band), most)
         self.f = periodogram.f[self.bins]
         self.is_tapered = periodogram.is_tapered
-        self._spectra = subject.expectation.spectra
+        self._spectra = ensemble.expectation.spectra
         self.nodes = self.f
         """The frequencies at which the generator's cross-spectra are taken."""
         if self.is_tapered:
-            self._lines = subject.expectation.lines(*_nodes(subject, periodogram, self.f))
+            self._lines = ensemble.expectation.lines(*_nodes(ensemble, periodogram, self.f))
             taken_at = np.array([each.taken_at for each in self._lines])
             self.nodes, where = np.unique(taken_at, return_inverse=True)
             self._nodes_of = where.reshape(taken_at.shape)
@@ -76,9 +78,9 @@ def _runs_of_bins(count: int, most: int) -> Indices:
     return np.concatenate([np.arange(lowest), (starts[:, None] + np.arange(length)).ravel()])
 
 
-def _nodes(subject: Subject, periodogram: Periodogram, f: Array) -> tuple[Array, Array]:
+def _nodes(ensemble: Ensemble, periodogram: Periodogram, f: Array) -> tuple[Array, Array]:
     """The lower edges and the widths, in Hz, of groups of lines that can each stand as one."""
-    grid, expectation = subject.grid, subject.expectation
+    grid, expectation = ensemble.grid, ensemble.expectation
     # Groups this close together cannot fold any covariance back into a segment.
     widest = 1 / (2 / periodogram.spacing + 2 * expectation.spectra.memory)
     if grid.is_continuous:

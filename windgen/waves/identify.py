@@ -15,17 +15,17 @@ from windgen.errors import InputError
 from windgen.storage.field import open_field
 from windgen.synthesis.process import Progress
 from windgen.tables import read_table
-from windgen.waves.phase_search import Match, Phases, fit_distribution
+from windgen.waves.phase_search import Match, RecordPhases, fit_distribution
 from windgen.waves.sea import Waves
 
 _FEWEST_FOR_A_FIT = 3
 _DOUBTFUL_CHANCE = 0.01
 
 
-def read_phases(path: Path, depth: float | None, gauge: int) -> Phases:
+def read_phases(path: Path, depth: float | None, gauge: int) -> RecordPhases:
     record = _stored(path, depth, gauge) if h5py.is_hdf5(path) else _tabulated(path, depth)
     try:
-        return Phases(*record)
+        return RecordPhases(*record)
     except InputError as error:
         raise InputError(f"{path} {error}") from None
 
@@ -55,7 +55,7 @@ class Search:
     tolerance: float
 
     def run(
-        self, paths: Sequence[Path], records: Sequence[Phases], progress: Progress
+        self, paths: Sequence[Path], records: Sequence[RecordPhases], progress: Progress
     ) -> dict[str, Any]:
         rows = []
         for path, phases in zip(paths, records, strict=True):

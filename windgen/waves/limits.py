@@ -22,12 +22,12 @@ _RARELY_DRY = 1e-6
 
 def beyond_linear_theory(waves: Waves) -> Iterator[str]:
     """A warning for each limit that the sea passes."""
-    yield from _of_breaking(waves)
-    yield from _of_shape(waves)
-    yield from _of_bed(waves)
+    yield from _breaking_warnings(waves)
+    yield from _shape_warnings(waves)
+    yield from _bed_warnings(waves)
 
 
-def _of_breaking(waves: Waves) -> Iterator[str]:
+def _breaking_warnings(waves: Waves) -> Iterator[str]:
     height, depth = waves.spectrum.significant_height, waves.depth
     period, length = 1 / waves.spectrum.peak_frequency, waves.peak_wavelength
     steepest = min(
@@ -48,7 +48,7 @@ def _of_breaking(waves: Waves) -> Iterator[str]:
         )
 
 
-def _of_shape(waves: Waves) -> Iterator[str]:
+def _shape_warnings(waves: Waves) -> Iterator[str]:
     ursell = waves.spectrum.significant_height * waves.peak_wavelength**2 / waves.depth**3
     if ursell > _LARGEST_URSELL:
         yield (
@@ -59,7 +59,7 @@ def _of_shape(waves: Waves) -> Iterator[str]:
         )
 
 
-def _of_bed(waves: Waves) -> Iterator[str]:
+def _bed_warnings(waves: Waves) -> Iterator[str]:
     dry = math.erfc(waves.depth / math.sqrt(2 * waves.spectrum.variance)) / 2
     if dry > _RARELY_DRY:
         yield (
@@ -69,7 +69,7 @@ def _of_bed(waves: Waves) -> Iterator[str]:
         )
 
 
-def of_sea(sea: Sea, realizations: int) -> Iterator[str]:
+def sea_warnings(sea: Sea, realizations: int) -> Iterator[str]:
     yield from beyond_linear_theory(sea.waves)
     share = sea.line_variances.sum() / sea.waves.spectrum.variance
     if abs(share - 1) > _SEA_SHARE_WORTH_A_WARNING:

@@ -23,7 +23,7 @@ class Match(NamedTuple):
     """That unrelated phases would fit as well somewhere in the search; an upper bound."""
 
 
-class Phases:
+class RecordPhases:
     """Of the strongest lines of a record taken at `x`, the strongest first."""
 
     def __init__(self, eta: Array, dt: float, depth: float, x: float = 0.0) -> None:

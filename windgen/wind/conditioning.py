@@ -9,14 +9,14 @@ from windgen._util.arrays import Array
 from windgen._util.ranges import as_slice, pieces_within
 from windgen.config import Config
 from windgen.synthesis.kriging import Kriging
-from windgen.synthesis.process import Block, Channels, Coherence
+from windgen.synthesis.process import Block, Channels, GroupCoherence
 from windgen.synthesis.transform import Harmonics
 from windgen.wind.target import WindTarget
 
 _VALUES_AT_ONCE = 500_000
 
 
-class Conditions:
+class Conditioning:
     def __init__(self, config: Config, target: WindTarget) -> None:
         self._grid = config.grid
         self._target = target
@@ -38,7 +38,7 @@ class Conditions:
         return 48 * lines * most + 50 * max(_VALUES_AT_ONCE, lines) + 400 * samples
 
     @cached_property
-    def _members(self) -> list[tuple[Channels, Coherence | None, list[int]]]:
+    def _members(self) -> list[tuple[Channels, GroupCoherence | None, list[int]]]:
         return [
             (member, group.coherence, measured)
             for group in self._target.groups

@@ -23,14 +23,14 @@ _TRIAL_LINES = 24
 _STENCIL_CENTRES = 24
 
 
-class Blend(SpeedBlend):
+class EvolutionaryBlend(SpeedBlend):
     error = 0.0
     """The largest in any cross-spectrum over sqrt(S_j S_k), among a few points."""
     errors: Errors
     """In the variances, at the worst speed."""
 
 
-def choose_blend(config: Config, target: WindTarget, factors: Array) -> Blend:
+def choose_blend(config: Config, target: WindTarget, factors: Array) -> EvolutionaryBlend:
     """The fewest speeds that meet the tolerance on a few points, and the limits on more."""
     grid, positions = config.grid, target.layout.positions
     f = np.geomspace(max(grid.f_low, grid.spacing / 2), grid.f_up, _TRIAL_LINES)
@@ -39,8 +39,8 @@ def choose_blend(config: Config, target: WindTarget, factors: Array) -> Blend:
     more = positions[Stencil(positions, 1, _STENCIL_CENTRES).places]
 
     @cache
-    def tried(count: int) -> Blend:
-        blend = Blend(factors.min(), factors.max(), count)
+    def tried(count: int) -> EvolutionaryBlend:
+        blend = EvolutionaryBlend(factors.min(), factors.max(), count)
         pairs = _blended_and_exact(config, blend, few, f)
         blend.error = max((_misfit(*pair) for both in pairs for pair in both), default=0.0)
         return blend

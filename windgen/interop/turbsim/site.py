@@ -44,7 +44,7 @@ class Geometry:
         return groups
 
 
-class MeanWind:
+class TurbSimSite:
     """`site` holds the hub's speed and the profile."""
 
     def __init__(

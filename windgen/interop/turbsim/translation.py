@@ -12,7 +12,7 @@ from windgen.config import parse_config
 from windgen.config.document import write_yaml
 from windgen.errors import InputError
 from windgen.interop.turbsim.input_file import InputFile, fortran_number, read_user_table
-from windgen.interop.turbsim.site import Geometry, MeanWind, time_steps
+from windgen.interop.turbsim.site import Geometry, TurbSimSite, time_steps
 from windgen.models.standards import Standard
 
 _IEC_MODELS = ("IECKAI", "IECVKM", "API")
@@ -47,7 +47,7 @@ class Translation:
         # The default changed in the release that dropped Clockwise.
         usual = "API" if self._model == "API" else "IEC" if "Clockwise" in given else "PL"
         self._profile = given.word("WindProfileType", usual)
-        self._site = MeanWind(given, geometry, self._profile, exponent, storm_speed).site
+        self._site = TurbSimSite(given, geometry, self._profile, exponent, storm_speed).site
         if not self._site["speed"] > 0:
             raise given.refusal("URef", "gives no wind at the hub; check the profile")
         simulation = self._simulation(geometry)

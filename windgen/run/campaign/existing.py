@@ -12,7 +12,7 @@ class Folders:
     def __init__(self) -> None:
         self._names: dict[Path, set[str] | None] = {}
 
-    def suspects(self, template: str, realizations: range) -> list[int]:
+    def candidates(self, template: str, realizations: range) -> list[int]:
         """The realisations that may have a file, or a temporary one. The others have neither."""
         if len(realizations) < 2:
             return list(realizations)

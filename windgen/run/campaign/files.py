@@ -22,7 +22,7 @@ MAX_FILES = 1_000_000
 
 
 @dataclass(frozen=True)
-class Selection:
+class CampaignOptions:
     shard: tuple[int, int] | None = None
     resume: bool = False
     force: bool = False
@@ -57,25 +57,25 @@ class Campaign:
         needs_seed = seeded and config.simulation.seed is None
         return config.with_settings(seed=self._drawn_seed) if needs_seed else config
 
-    def select(self, selection: Selection) -> tuple[Tasks, int]:
+    def select(self, options: CampaignOptions) -> tuple[Tasks, int]:
         """The tasks to run, once they are known to be sound; and how many are already done."""
-        own = share(range(len(self.tasks)), *(selection.shard or (0, 1)))
-        survey = _Survey(self.tasks, selection)
+        own = share(range(len(self.tasks)), *(options.shard or (0, 1)))
+        disk = _DiskState(self.tasks, options)
         try:
             for case, numbers in self._by_case(own):
-                config = self.config(case, seeded=not (selection.shard or selection.resume))
-                _require_seed(config, selection)
-                survey.add(case, numbers, config)
+                config = self.config(case, seeded=not (options.shard or options.resume))
+                _require_seed(config, options)
+                disk.add(case, numbers, config)
         except InputError:
             self.sweep.check([case for case, _ in self._by_case(own)])
             raise
-        done, broken = survey.done, frozenset(survey.broken)
+        done, broken = disk.done, frozenset(disk.broken)
         wanted = list(filterfalse(done.__contains__, own)) if done else own
-        tasks = replace(self.tasks, numbers=wanted, force=selection.force, broken=broken)
-        if len(survey.roots) == 1:
-            check_space(tasks[0].path, survey.size)
-        if selection.resume:
-            remove_leftovers(survey.paths)
+        tasks = replace(self.tasks, numbers=wanted, force=options.force, broken=broken)
+        if len(disk.roots) == 1:
+            check_space(tasks[0].path, disk.size)
+        if options.resume:
+            remove_leftovers(disk.paths)
         return tasks, len(done)
 
     def _by_case(self, numbers: range) -> Iterator[tuple[Case, range]]:
@@ -85,12 +85,12 @@ class Campaign:
                 yield case, own
 
 
-class _Survey:
+class _DiskState:
     """What is on disk of some tasks' files, and what the rest will need."""
 
-    def __init__(self, tasks: Tasks, selection: Selection) -> None:
+    def __init__(self, tasks: Tasks, options: CampaignOptions) -> None:
         self._tasks = tasks
-        self._selection = selection
+        self._options = options
         self._folders = Folders()
         self.done: set[int] = set()
         self.broken: set[int] = set()
@@ -104,10 +104,10 @@ class _Survey:
         """Raises `InputError` if a file is in the way."""
         offset, known = case.index * self._tasks.realizations, len(self.done)
         realizations = range(numbers.start - offset, numbers.stop - offset)
-        suspects = self._folders.suspects(self._tasks.templates[case.index], realizations)
-        digest = config.digest() if self._selection.resume else ""
+        candidates = self._folders.candidates(self._tasks.templates[case.index], realizations)
+        digest = config.digest() if self._options.resume else ""
         # The first is always tried, which shows a path that the system cannot take.
-        for realization in sorted({realizations[0], *suspects}):
+        for realization in sorted({realizations[0], *candidates}):
             self._inspect(offset + realization, digest)
         if missing := len(numbers) - (len(self.done) - known):
             self.size += missing * file_bytes(config)
@@ -115,20 +115,20 @@ class _Survey:
             self.roots.update(path.parent.parts[:2] for path in ends)
 
     def _inspect(self, number: int, digest: str) -> None:
-        task, selection = self._tasks[number], self._selection
-        if selection.resume:
+        task, options = self._tasks[number], self._options
+        if options.resume:
             self.paths.append(task.path)
-            if _is_done(task, digest, selection.force):
+            if _is_done(task, digest, options.force):
                 self.done.add(number)
                 return
             if is_cut_short(task.path):
                 self.broken.add(number)
-        check_replaceable(task.path, selection.force or number in self.broken, selection.sources)
+        check_replaceable(task.path, options.force or number in self.broken, options.sources)
 
 
-def _require_seed(config: Config, selection: Selection) -> None:
+def _require_seed(config: Config, options: CampaignOptions) -> None:
     if config.simulation.seed is None:
-        flag = "--shard" if selection.shard else "--resume"
+        flag = "--shard" if options.shard else "--resume"
         raise InputError(f"{flag} needs the same phases in every run; set simulation.seed")
 
 

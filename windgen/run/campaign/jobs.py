@@ -10,14 +10,14 @@ from typing import Any
 from windgen._util.ranges import share
 from windgen._util.signals import exit_on_signals
 from windgen.errors import WindgenError
-from windgen.run.campaign.runner import Report, Runner
+from windgen.run.campaign.runner import Runner, TaskResult
 from windgen.run.campaign.tasks import Task
 from windgen.storage.atomic import remove_leftovers
 
 
 def run_in_processes(
     runner: Runner, tasks: Sequence[Task], count: int
-) -> Generator[Report, None, None]:
+) -> Generator[TaskResult, None, None]:
     """Each process starts on its own run of tasks, which keeps a case's realisations together."""
     context = multiprocessing.get_context("spawn")
     queues = [deque(share(range(len(tasks)), i, count)) for i in range(count)]
@@ -52,7 +52,7 @@ def run_in_processes(
                 except (EOFError, OSError):
                     process.join()
                     remove_leftovers([task.path])
-                    report = Report(task, None, _death(process.exitcode))
+                    report = TaskResult(task, None, _death(process.exitcode))
                     assign(queue)
                 yield report
     finally:

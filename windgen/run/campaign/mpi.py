@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 from windgen._util.machine import allowed_cores, core_set
 from windgen.errors import InputError, WindgenError
 from windgen.run.campaign.files import Campaign
-from windgen.run.campaign.runner import Report, Runner, as_failure
+from windgen.run.campaign.runner import Runner, TaskResult, as_failure
 from windgen.run.campaign.tasks import Task
 from windgen.run.plan import memory_budget
 from windgen.storage.atomic import remove_leftovers
 from windgen.synthesis.process import Progress
-from windgen.synthesis.resources import Item, Team
+from windgen.synthesis.resources import Communicator, Item
 
 Answer = TypeVar("Answer")
 
@@ -23,7 +23,7 @@ _SERIAL_METHODS = ("sr", "ar")
 _LAUNCHED_RANKS = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 
 
-class Ranks(Team):
+class MpiCommunicator(Communicator):
     def __init__(self) -> None:
         try:
             from mpi4py import MPI
@@ -45,20 +45,20 @@ class Ranks(Team):
         self._on_node = node.size
         self._on_cores = sum(bool(own & other) for other in node.allgather(own))
 
-    def exchange(self, parts: list[Item]) -> list[Item]:
+    def alltoall(self, parts: list[Item]) -> list[Item]:
         return self._world.alltoall(parts)
 
-    def collect(self, item: Item) -> Iterator[Item]:
+    def gather(self, item: Item) -> Iterator[Item]:
         if self.rank:
             self._world.ssend(item, 0)
         else:
             yield item
             yield from (self._world.recv(source=rank) for rank in range(1, self.size))
 
-    def everyones(self, item: Item) -> list[Item]:
+    def allgather(self, item: Item) -> list[Item]:
         return self._world.allgather(item)
 
-    def from_first(self, work: Callable[[], Answer]) -> Answer:
+    def on_root(self, work: Callable[[], Answer]) -> Answer:
         """What the first rank makes of it. If that is an error, it alone says so."""
         answer: Any = None
         if self.rank == 0:
@@ -93,7 +93,7 @@ class Ranks(Team):
         """Alike on all ranks. What the user gives is for each rank."""
         own_threads = threads or max(1, allowed_cores() // self._on_cores)
         own_memory = memory_budget(memory, 1 if memory else self._on_node)
-        return min(self.everyones(own_threads)), min(self.everyones(own_memory))
+        return min(self.allgather(own_threads)), min(self.allgather(own_memory))
 
     def splits(self, campaign: Campaign, tasks: Sequence[Task]) -> bool:
         methods = (campaign.config(task.case).simulation.method for task in tasks)
@@ -101,7 +101,7 @@ class Ranks(Team):
 
     def run_together(
         self, runner: Runner, tasks: Sequence[Task], progress: Progress
-    ) -> Iterator[Report]:
+    ) -> Iterator[TaskResult]:
         """The first rank writes, a block at a time, and gets the reports."""
         for task in tasks:
             try:
@@ -109,8 +109,8 @@ class Ranks(Team):
                 task.path.parent.mkdir(parents=True, exist_ok=True)
             except (WindgenError, OSError) as error:
                 failure = as_failure(error)
-            if failures := [each for each in self.everyones(failure) if each]:
-                yield from [Report(task, None, failures[0])] * (self.rank == 0)
+            if failures := [each for each in self.allgather(failure) if each]:
+                yield from [TaskResult(task, None, failures[0])] * (self.rank == 0)
             elif self.rank == 0:
                 yield runner.write(task, plan, progress)
             elif plan.wind:

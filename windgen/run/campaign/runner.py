@@ -7,16 +7,16 @@ from windgen.errors import WindgenError
 from windgen.run.campaign.files import Campaign
 from windgen.run.campaign.tasks import Task
 from windgen.run.plan import Plan, file_bytes
-from windgen.run.realization import Result, run_to_file
+from windgen.run.realization import WrittenFile, run_to_file
 from windgen.run.summary import summarise
 from windgen.run.warnings import before_run
 from windgen.storage.atomic import check_destination
-from windgen.structures.turbine.spacing_warning import of_turbine
+from windgen.structures.turbine.spacing_warning import turbine_warnings
 from windgen.synthesis.process import Progress
-from windgen.synthesis.resources import Team
+from windgen.synthesis.resources import Communicator
 
 
-class Report(NamedTuple):
+class TaskResult(NamedTuple):
     task: Task
     summary: dict[str, Any] | None
     """None if it failed."""
@@ -31,40 +31,40 @@ class Runner:
         self._resources = threads, memory
         self._latest: tuple[int, Plan] | None = None
 
-    def plan(self, task: Task, team: Team | None = None) -> Plan:
+    def plan(self, task: Task, comm: Communicator | None = None) -> Plan:
         """Raises `InputError` if the task cannot run."""
         if self._latest is None or self._latest[0] != task.case.index:
             self._latest = None
             config = self._campaign.config(task.case)
-            self._latest = task.case.index, Plan(config, *self._resources, task.path.parent, team)
+            self._latest = task.case.index, Plan(config, *self._resources, task.path.parent, comm)
         plan = self._latest[1]
         plan.require_memory()
         check_destination(task.path, task.replaces, file_bytes(plan.config) + plan.scratch)
         return plan
 
-    def write(self, task: Task, plan: Plan, progress: Progress) -> Report:
+    def write(self, task: Task, plan: Plan, progress: Progress) -> TaskResult:
         result = run_to_file(plan, task.realization, task.path, task.replaces, progress)
-        return Report(task, summary_of(task, plan, result))
+        return TaskResult(task, summary_of(task, plan, result))
 
     def run(
         self,
         tasks: Iterable[Task],
         progress: Progress = lambda share: None,
         warn: Callable[[Iterable[str]], None] = lambda messages: None,
-    ) -> Iterator[Report]:
+    ) -> Iterator[TaskResult]:
         """A task that fails is reported, and the others still run."""
         return (self._attempt(task, progress, warn) for task in tasks)
 
     def _attempt(
         self, task: Task, progress: Progress, warn: Callable[[Iterable[str]], None]
-    ) -> Report:
+    ) -> TaskResult:
         try:
             plan = self.plan(task)
             warn(before_run(plan))
             return self.write(task, plan, progress)
         except (WindgenError, MemoryError) as error:
             self._latest = None
-            return Report(task, None, as_failure(error))
+            return TaskResult(task, None, as_failure(error))
 
 
 def as_failure(error: Exception) -> WindgenError:
@@ -76,12 +76,12 @@ def as_failure(error: Exception) -> WindgenError:
     return failure
 
 
-def summary_of(task: Task, plan: Plan, result: Result | None = None) -> dict[str, Any]:
+def summary_of(task: Task, plan: Plan, result: WrittenFile | None = None) -> dict[str, Any]:
     summary = summarise(plan, result) | case_facts(task)
     # This takes up to a second, so a campaign does it once. `windgen turbine` does it for any file.
     if task.case.index == task.realization == 0:
         where = f"in the first case ({task.case}), " if task.case.values else ""
-        summary["warnings"] += [where + each for each in of_turbine(plan.config)]
+        summary["warnings"] += [where + each for each in turbine_warnings(plan.config)]
     return summary
 
 

@@ -8,7 +8,7 @@ import click
 from windgen.cli import options
 
 if TYPE_CHECKING:
-    from windgen.run.campaign.runner import Report
+    from windgen.run.campaign.runner import TaskResult
 
 
 class Outcomes:
@@ -25,7 +25,7 @@ class Outcomes:
         self._warned.update(new)
         options.warn(new)
 
-    def add(self, report: "Report") -> None:
+    def add(self, report: "TaskResult") -> None:
         from windgen.run.campaign.runner import case_facts
 
         task, summary, error = report

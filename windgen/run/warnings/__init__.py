@@ -8,13 +8,13 @@ from windgen.config.measurements import MEASURED_GROUP
 from windgen.run.plan import Plan
 from windgen.run.warnings import approximations, standards
 from windgen.run.wind_plan import WindPlan
-from windgen.waves.limits import of_sea
+from windgen.waves.limits import sea_warnings
 
 _MEAN_WORTH_A_WARNING = 0.15
 
 
 def before_run(plan: Plan) -> Iterator[str]:
-    yield from plan.config.remarks[1]
+    yield from plan.config.warnings
     for name, part in (("wind", plan.wind), ("sea", plan.sea)):
         if part and part.grid.duration > part.grid.period + part.grid.dt / 2:
             yield (
@@ -22,16 +22,16 @@ def before_run(plan: Plan) -> Iterator[str]:
                 f"{part.grid.duration:,g} s; raise simulation.N, or leave it out"
             )
     if plan.wind:
-        yield from _of_wind(plan.wind)
+        yield from _wind_warnings(plan.wind)
     if plan.sea:
-        yield from of_sea(plan.sea, plan.config.simulation.realizations)
+        yield from sea_warnings(plan.sea, plan.config.simulation.realizations)
 
 
-def _of_wind(plan: WindPlan) -> Iterator[str]:
+def _wind_warnings(plan: WindPlan) -> Iterator[str]:
     grid = plan.grid
     yield from approximations.before_run(plan)
     yield from standards.before_run(plan)
-    yield from _of_records(plan)
+    yield from _record_warnings(plan)
     lag = max(np.ptp(member.delays) for group in plan.target.groups for member in group.members)
     if lag > 0.25 / grid.spacing and not grid.is_continuous:
         yield (
@@ -56,7 +56,7 @@ def _of_wind(plan: WindPlan) -> Iterator[str]:
         )
 
 
-def _of_records(plan: WindPlan) -> Iterator[str]:
+def _record_warnings(plan: WindPlan) -> Iterator[str]:
     """Only the fluctuations are used, so a mean that disagrees would go unnoticed."""
     layout = plan.target.layout
     for record, point in zip(plan.config.measurements, plan.config.measured_points, strict=True):
@@ -74,13 +74,13 @@ def _of_records(plan: WindPlan) -> Iterator[str]:
             yield f"the records of {' and '.join(unused)} are unused; add them under turbulence"
 
 
-def of_run(plan: Plan) -> list[str]:
+def all_warnings(plan: Plan) -> list[str]:
     return list(dict.fromkeys([*before_run(plan), *approximations.after_run(plan)]))
 
 
 def notes(plan: Plan) -> Iterator[str]:
     """Remarks on the config. Unused keys are allowed, so that any config can switch method."""
-    yield from plan.config.remarks[0]
+    yield from plan.config.notes
     if plan.config.measurements and plan.config.points[-1].name == MEASURED_GROUP:
         yield f'the places of records are among the points, in the group "{MEASURED_GROUP}"'
     method = plan.method if plan.wind else None

@@ -46,7 +46,7 @@ def before_run(plan: WindPlan) -> Iterator[str]:
     if (forecast := plan.sparse_forecast) and forecast.falls_short:
         yield _of_shortfall(plan, forecast)
     if settings.amplitudes == "gaussian":
-        yield from _of_scatter(plan)
+        yield from _scatter_warnings(plan)
 
 
 def _of_trial(forecast: Forecast) -> str:
@@ -66,7 +66,7 @@ def _of_shortfall(plan: WindPlan, forecast: Forecast) -> str:
     )
 
 
-def _of_scatter(plan: WindPlan) -> Iterator[str]:
+def _scatter_warnings(plan: WindPlan) -> Iterator[str]:
     grid = plan.grid
     if plan.config.simulation.normalize == "sample":
         yield (

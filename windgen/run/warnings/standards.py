@@ -17,20 +17,20 @@ _ALMOST_FROZEN = 0.7
 
 
 def before_run(plan: WindPlan) -> Iterator[str]:
-    yield from _of_range(plan)
+    yield from _range_warnings(plan)
     if standard := plan.config.standard:
-        yield from _of_held_heights(plan, standard)
-        yield from _of_codes_speed(plan, standard)
-        yield from _of_users_speed(plan, standard)
-        yield from _of_streamlines(plan, standard)
+        yield from _held_height_warnings(plan, standard)
+        yield from _basic_speed_warnings(plan, standard)
+        yield from _site_speed_warnings(plan, standard)
+        yield from _streamline_warnings(plan, standard)
 
 
 def notes(plan: WindPlan) -> Iterator[str]:
     config, flow = plan.config, plan.target.layout.flow
-    standard, filling = config.standard, config.filling
-    if not (standard and config.turbulence and filling.extent):
+    standard, merge = config.standard, config.standard_merge
+    if not (standard and config.turbulence and merge.extent):
         return
-    yield from _of_departures(config)
+    yield from _departure_notes(config)
     if standard.remark:
         yield standard.remark
     z = _heights(plan)
@@ -42,17 +42,17 @@ def notes(plan: WindPlan) -> Iterator[str]:
                 f"the mean speed is held at {flow.speed_at(height):.4g} m/s {side} {height:.4g} m, "
                 f"at {_share(is_held)}"
             )
-    for key, value in standard.unconfirmed(flow, config.turbulence, filling.extent):
-        if key not in filling.given:
+    for key, value in standard.unconfirmed(flow, config.turbulence, merge.extent):
+        if key not in merge.given:
             yield f"unconfirmed in {standard.name}: {value}; check it, or give {key}"
 
 
-def _of_departures(config: Config) -> Iterator[str]:
+def _departure_notes(config: Config) -> Iterator[str]:
     departures = config.departures_from_standard()
     if departures:
         yield f"the standard is replaced in {', '.join(departures)}"
     for key, (own, usual) in departures.items():
-        if own is None and key not in config.filling.given:
+        if own is None and key not in config.standard_merge.given:
             model, _, parameter = key.rpartition(".")
             yield (
                 f"{model} names its model, so it lacks the standard's {parameter} of {usual:g}; "
@@ -60,7 +60,7 @@ def _of_departures(config: Config) -> Iterator[str]:
             )
 
 
-def _of_range(plan: WindPlan) -> Iterator[str]:
+def _range_warnings(plan: WindPlan) -> Iterator[str]:
     """A code's spectrum has the code's range, with or without its standard."""
     assert plan.config.turbulence
     spectra = [part.spectrum for part in plan.config.turbulence.components.values()]
@@ -74,12 +74,12 @@ def _of_range(plan: WindPlan) -> Iterator[str]:
             )
 
 
-def _of_held_heights(plan: WindPlan, standard: Standard) -> Iterator[str]:
+def _held_height_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
     z = _heights(plan)
     low, high = standard.held_heights
     is_held = _held_at(plan, z) != z
     # Naming the code's own law drops its held heights, which the user may not have meant.
-    is_named = "site.profile.model" in plan.config.filling.given
+    is_named = "site.profile.model" in plan.config.standard_merge.given
     is_same_law = "site.profile" not in plan.config.departures_from_standard()
     for side, height, beyond in (("below", low, z < low), ("above", high, z > high)):
         if is_named and is_same_law and (beyond & ~is_held).any():
@@ -90,7 +90,7 @@ def _of_held_heights(plan: WindPlan, standard: Standard) -> Iterator[str]:
             )
 
 
-def _of_codes_speed(plan: WindPlan, standard: Standard) -> Iterator[str]:
+def _basic_speed_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
     """It is taken at site.height, so the profile must follow the code's law from there up."""
     flow = plan.target.layout.flow
     heights = plan.config.departures_from_standard().get("site.profile.min_height", ())
@@ -109,13 +109,13 @@ def _of_codes_speed(plan: WindPlan, standard: Standard) -> Iterator[str]:
         )
 
 
-def _of_users_speed(plan: WindPlan, standard: Standard) -> Iterator[str]:
+def _site_speed_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
     flow, keys = (
         plan.target.layout.flow,
         ("model", "min_height", "cutoff_height", "gradient_height"),
     )
     # The profile has only those of the code's held heights that some point passes.
-    is_coded = not any(f"site.profile.{key}" in plan.config.filling.given for key in keys)
+    is_coded = not any(f"site.profile.{key}" in plan.config.standard_merge.given for key in keys)
     height = np.array(flow.height)
     held = np.clip(height, *standard.held_heights) if is_coded else flow.profile.held(height)
     speed = float(flow.speed_at(held))
@@ -129,14 +129,14 @@ def _of_users_speed(plan: WindPlan, standard: Standard) -> Iterator[str]:
         )
 
 
-def _of_streamlines(plan: WindPlan, standard: Standard) -> Iterator[str]:
+def _streamline_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
     assert plan.config.turbulence
     layout, parts = plan.target.layout, plan.config.turbulence.components
     independent = [
         name
         for name, part in parts.items()
         if isinstance(part.coherence, NoCoherence | StreamlineCoherence)
-        and f"turbulence.{name}.coherence" not in plan.config.filling.given
+        and f"turbulence.{name}.coherence" not in plan.config.standard_merge.given
         and name != "u"
     ]
     of_u = parts["u"].coherence if "u" in parts else None

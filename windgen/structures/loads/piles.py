@@ -36,13 +36,13 @@ def write_pile(
         dataset = add_history(place, "force_per_length", levels, "N m-1", description, dtype)
         for row, history in enumerate(pile.per_length(eta, depth, density, z)):
             dataset[row] = history
-    warnings = [*_of_size(pile, waves), *_of_surface(surface, depth)]
+    warnings = [*_size_warnings(pile, waves), *_surface_warnings(surface, depth)]
     if pile.stretching == "none":
-        warnings += _of_stretching(totals)
+        warnings += _stretching_warnings(totals)
     return force, warnings
 
 
-def _of_size(pile: Morison, waves: Waves) -> Iterator[str]:
+def _size_warnings(pile: Morison, waves: Waves) -> Iterator[str]:
     if pile.diameter > _SLENDER * waves.peak_wavelength:
         yield (
             f"is wider than a fifth of the peak wavelength of {waves.peak_wavelength:.3g} m; it "
@@ -50,7 +50,7 @@ def _of_size(pile: Morison, waves: Waves) -> Iterator[str]:
         )
 
 
-def _of_surface(surface: Array, depth: float) -> Iterator[str]:
+def _surface_warnings(surface: Array, depth: float) -> Iterator[str]:
     if dry := np.count_nonzero(surface <= -depth):
         yield (
             f"stands where the surface falls to {surface.min():.3g} m, below the sea bed at "
@@ -59,7 +59,7 @@ def _of_surface(surface: Array, depth: float) -> Iterator[str]:
         )
 
 
-def _of_stretching(totals: dict[str, Array]) -> Iterator[str]:
+def _stretching_warnings(totals: dict[str, Array]) -> Iterator[str]:
     plain, stretched = (np.abs(totals[key]).max(axis=1) for key in ("none", "wheeler"))
     if (stretched > (1 + _RISE_WORTH_A_WARNING) * plain).any():
         force, moment = stretched / plain - 1

@@ -20,11 +20,11 @@ from windgen.storage.hdf5 import add_axis, add_dataset, get_rows
 from windgen.storage.results import add_history
 from windgen.structures.job import Job, Outcome
 from windgen.structures.turbine.gust_statistics import GustStatistics, from_models, from_records
-from windgen.structures.turbine.interpolation import Blend, interpolate
+from windgen.structures.turbine.interpolation import CellWeights, interpolate
 from windgen.structures.turbine.model import TurbineModel
 from windgen.structures.turbine.section import Turbine
 from windgen.structures.turbine.site import PlacedTurbine, fit_turbine
-from windgen.structures.turbine.spacing_warning import of_spacing
+from windgen.structures.turbine.spacing_warning import spacing_warnings
 from windgen.synthesis.resources import Workers, workers
 
 _QUANTITIES = {
@@ -74,7 +74,7 @@ def write(job: Job) -> Outcome:
             on_blades.astype(sample_type(field)),
             on_tower.astype(sample_type(field)),
         )
-    warnings = [*_of_time_step(job, model), *_of_points(job, placed, site.flow)]
+    warnings = [*_time_step_warnings(job, model), *_spacing_warnings(job, placed, site.flow)]
     return Outcome(_summary(results, frequencies, dt), warnings)
 
 
@@ -95,11 +95,11 @@ def _wind(
     site, varying = placed.site, job.field.speed_factor
     factor = 1 if varying is None else np.interp(time, job.field.time, varying)
 
-    def speeds(points: Indices, blend: Blend, heights: Array) -> Array:
-        used = np.unique(blend.cells[np.flatnonzero(np.bincount(blend.cell.ravel()))])
-        cells = np.searchsorted(used, blend.cells).clip(max=len(used) - 1)
+    def speeds(points: Indices, weighting: CellWeights, heights: Array) -> Array:
+        used = np.unique(weighting.cells[np.flatnonzero(np.bincount(weighting.cell.ravel()))])
+        cells = np.searchsorted(used, weighting.cells).clip(max=len(used) - 1)
         harmonics = job.harmonics(get_rows(job.field["u"], points[used]))
-        gusts = interpolate(harmonics, blend._replace(cells=cells), substeps, pool)
+        gusts = interpolate(harmonics, weighting._replace(cells=cells), substeps, pool)
         return (site.mean_speed(heights) * factor + gusts) * site.facing(heights)
 
     radii, heights = placed.turbine.rotor.hub_radius + model.blade.nodes, model.tower.nodes
@@ -152,11 +152,11 @@ def _summary(results: dict[str, Array], frequencies: dict[str, Array], dt: float
     return "\n".join(aligned([*facts, ["time step", f"{dt:.4g} s"]]) + aligned(rows))
 
 
-def _of_points(job: Job, placed: PlacedTurbine, flow: Flow) -> Iterator[str]:
+def _spacing_warnings(job: Job, placed: PlacedTurbine, flow: Flow) -> Iterator[str]:
     if gusts := _modelled_gusts(job, placed, flow):
-        yield from of_spacing(placed, gusts)
+        yield from spacing_warnings(placed, gusts)
     else:
-        for warning in of_spacing(placed, _recorded_gusts(job, placed)):
+        for warning in spacing_warnings(placed, _recorded_gusts(job, placed)):
             yield f"{warning}. These figures come from the records, and are rough if they are short"
 
 
@@ -180,7 +180,7 @@ def _recorded_gusts(job: Job, placed: PlacedTurbine) -> GustStatistics:
     return from_records(records, placed.site.pairs(places[nearest]))
 
 
-def _of_time_step(job: Job, model: TurbineModel) -> Iterator[str]:
+def _time_step_warnings(job: Job, model: TurbineModel) -> Iterator[str]:
     nyquist = 0.5 / job.field.attrs["dt"]
     for name, first in (("blade", model.blade_frequencies), ("tower", model.tower_frequencies)):
         if (f := first[0] / (2 * np.pi)) > nyquist:

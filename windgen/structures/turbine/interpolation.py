@@ -19,7 +19,7 @@ from windgen.synthesis.transform import Harmonics
 _SLOWEST_BAND = 8
 
 
-class Blend(NamedTuple):
+class CellWeights(NamedTuple):
     """Where places lie among a field's points at each time."""
 
     cells: Indices
@@ -30,22 +30,26 @@ class Blend(NamedTuple):
     """Shaped (corner, place, time or 1); they add up to 1."""
 
 
-def interpolate(harmonics: Harmonics, blend: Blend, substeps: int, pool: Workers) -> Array:
-    """Shaped (place, time). `blend.cells` counts the rows of `harmonics`."""
+def interpolate(
+    harmonics: Harmonics, weighting: CellWeights, substeps: int, pool: Workers
+) -> Array:
+    """Shaped (place, time). `weighting.cells` counts the rows of `harmonics`."""
     coefficients, steps = harmonics.coefficients, harmonics.steps * substeps
-    weights = blend.weights.astype(coefficients.real.dtype)
-    samples = (blend.cells.T * steps)[:, blend.cell] + np.arange(steps)
+    weights = weighting.weights.astype(coefficients.real.dtype)
+    samples = (weighting.cells.T * steps)[:, weighting.cell] + np.arange(steps)
     pairs = list(combinations_with_replacement(range(len(weights)), 2))
 
     def octave(window: Array) -> Array:
         part = coefficients[:, : len(window)] * window.astype(weights.dtype)
         covariances = [
-            np.vecdot(part[blend.cells[:, a]], coefficients[blend.cells[:, b], : len(window)]).real
+            np.vecdot(
+                part[weighting.cells[:, a]], coefficients[weighting.cells[:, b], : len(window)]
+            ).real
             for a, b in pairs
         ]
         records = np.ascontiguousarray(harmonics.records(part, substeps))
         result = np.empty(samples.shape[1:], weights.dtype)
-        for place, cell in enumerate(blend.cell):
+        for place, cell in enumerate(weighting.cell):
             own = weights[:, place]
             wanted, kept = np.zeros((2, len(cell)), weights.dtype)
             for (a, b), covariance in zip(pairs, covariances, strict=True):

@@ -7,7 +7,7 @@ import numpy as np
 
 from windgen._util.arrays import Array
 from windgen.structures.beam import Beam, cantilever_frequencies
-from windgen.structures.newmark import Gauges, System, respond
+from windgen.structures.newmark import Outputs, System, respond
 from windgen.structures.turbine.section import Blade, Tower, Turbine, tapered
 
 _STEPS_PER_PERIOD = 25
@@ -44,7 +44,7 @@ class TurbineModel:
         loads = np.vstack([on_tower, *on_blades])
         coupled = respond(*self._joined(count), loads, dt)
         held = np.eye(len(self.blade.mass))[:, 2:]
-        alone = _placed(self._blade, held), self._blade_gauges(held)
+        alone = _placed(self._blade, held), self._blade_outputs(held)
         fixed = np.array([respond(*alone, each, dt) for each in on_blades])
         thrust = self.blade.translation @ self.blade.load @ on_blades.sum(axis=0)
         return {
@@ -63,11 +63,11 @@ class TurbineModel:
         Shaped (2, f, node) for the tower's nodes, and (2, f, blade, node) for the blades'.
         """
         turbine, count = self._turbine, self._turbine.rotor.blades
-        system, gauges = self._joined(count)
+        system, outputs = self._joined(count)
         omega = 2 * np.pi * f[:, None, None]
         dynamic = system.stiffness + 1j * omega * system.damping - omega**2 * system.mass
         # The matrices are symmetric, so two solutions give the effect of every load.
-        by_force = np.linalg.solve(dynamic, gauges.displacement[None, :2].mT).transpose(2, 0, 1)
+        by_force = np.linalg.solve(dynamic, outputs.displacement[None, :2].mT).transpose(2, 0, 1)
         of_tower, of_blades = np.split(by_force @ system.load, [len(self.tower.nodes)], axis=-1)
         unit = np.ones(1)
         on_tower = self._drag(turbine.tower, turbine.tower.diameter, self.tower, unit)
@@ -84,10 +84,10 @@ class TurbineModel:
         held = np.eye(len(self.tower.mass))[:, 2:]
         tower = _placed(self._tower, held)
         tower = replace(tower, load=np.column_stack([tower.load, held[_TIP]]))
-        gauges = _displacement(held[_TIP], len(on_tower) + 1)
-        return respond(tower, gauges, np.vstack([on_tower, thrust]), dt)[0]
+        outputs = _displacement(held[_TIP], len(on_tower) + 1)
+        return respond(tower, outputs, np.vstack([on_tower, thrust]), dt)[0]
 
-    def _joined(self, count: int) -> tuple[System, Gauges]:
+    def _joined(self, count: int) -> tuple[System, Outputs]:
         """Each blade's root moves with the tower's top and does not turn, so only shear passes."""
         on_tower, on_blade = len(self.tower.mass) - 2, len(self.blade.mass) - 2
         unknowns = np.eye(on_tower + count * on_blade)
@@ -103,17 +103,17 @@ class TurbineModel:
             np.sum([part.stiffness for part in parts], axis=0),
             np.hstack([part.load for part in parts]),
         )
-        gauges = [_displacement(top, len(self.tower.nodes)), *map(self._blade_gauges, placings)]
-        return system, _stacked(gauges)
+        outputs = [_displacement(top, len(self.tower.nodes)), *map(self._blade_outputs, placings)]
+        return system, _stacked(outputs)
 
-    def _blade_gauges(self, placing: Array) -> Gauges:
+    def _blade_outputs(self, placing: Array) -> Outputs:
         """The tip's displacement from the root, and the shear at the root.
 
         By the balance of momentum, that shear is the wind's load less the inertia and the damping.
         """
         blade, whole = self._blade, self.blade.translation
         nothing = np.zeros(placing.shape[1])
-        return Gauges(
+        return Outputs(
             np.array([placing[_TIP] - placing[0], nothing]),
             np.array([nothing, -whole @ blade.damping @ placing]),
             np.array([nothing, -whole @ blade.mass @ placing]),
@@ -135,12 +135,12 @@ def _placed(system: System, placing: Array) -> System:
     return System(mass, damping, stiffness, placing.T @ system.load)
 
 
-def _displacement(row: Array, load_count: int) -> Gauges:
+def _displacement(row: Array, load_count: int) -> Outputs:
     nothing = np.zeros((1, len(row)))
-    return Gauges(row[None], nothing, nothing, np.zeros((1, load_count)))
+    return Outputs(row[None], nothing, nothing, np.zeros((1, load_count)))
 
 
-def _stacked(parts: list[Gauges]) -> Gauges:
+def _stacked(parts: list[Outputs]) -> Outputs:
     """Of parts that share the unknowns and each have loads of their own."""
     load = np.block(
         [
@@ -148,7 +148,7 @@ def _stacked(parts: list[Gauges]) -> Gauges:
             for a in parts
         ]
     )
-    return Gauges(
+    return Outputs(
         np.vstack([part.displacement for part in parts]),
         np.vstack([part.velocity for part in parts]),
         np.vstack([part.acceleration for part in parts]),

@@ -10,7 +10,7 @@ from windgen._util.arrays import Array, Indices
 from windgen.models.flow import Flow, Pairs
 from windgen.models.parameters import Problem, Problems
 from windgen.models.registry import Unsuitable
-from windgen.structures.turbine.interpolation import Blend
+from windgen.structures.turbine.interpolation import CellWeights
 from windgen.structures.turbine.section import Turbine
 from windgen.wind.points import PointGroup, Points, points_named
 
@@ -109,13 +109,13 @@ class TurbineSite:
         heights, speeds = (above[:, None], above), (speed[:, None], speed)
         return Pairs(np.zeros_like(dy), dy, dz, heights, speeds, self._flow)
 
-    def on_blades(self, radii: Array, time: Array) -> tuple[Blend, Array]:
+    def on_blades(self, radii: Array, time: Array) -> tuple[CellWeights, Array]:
         """For every node of each blade in turn; also their heights, shaped (place, time)."""
         rotor = self._turbine.rotor
         starts = 2 * np.pi * np.arange(rotor.blades) / rotor.blades
         return self.at_angles(radii, starts[:, None] + rotor.angular_speed * time)
 
-    def at_angles(self, radii: Array, angles: Array) -> tuple[Blend, Array]:
+    def at_angles(self, radii: Array, angles: Array) -> tuple[CellWeights, Array]:
         """As `on_blades`, for azimuths shaped (blade, time)."""
         from scipy.spatial import Delaunay
 
@@ -129,15 +129,15 @@ class TurbineSite:
         transform = mesh.transform.transpose(1, 2, 0)
         left, up = (places[..., axis] - transform[2, axis].take(cell) for axis in (0, 1))
         a, b = (row[0].take(cell) * left + row[1].take(cell) * up for row in transform[:2])
-        return Blend(mesh.simplices, cell, np.array([a, b, 1 - a - b])), heights
+        return CellWeights(mesh.simplices, cell, np.array([a, b, 1 - a - b])), heights
 
-    def on_tower(self, heights: Array) -> Blend:
+    def on_tower(self, heights: Array) -> CellWeights:
         """Beyond the ends of the points, the nearest one's gusts apply."""
         levels, points = np.unique(self._tower_heights, return_index=True)
         position = np.interp(heights, levels, np.arange(len(levels)))[:, None]
         cell = np.minimum(position.astype(int), len(levels) - 2)
         cells = np.column_stack([points[:-1], points[1:]])
-        return Blend(cells, cell, np.array([1 - (position - cell), position - cell]))
+        return CellWeights(cells, cell, np.array([1 - (position - cell), position - cell]))
 
     @property
     def _lowest(self) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen.structures.turbine.gust_statistics import GustStatistics
-from windgen.structures.turbine.interpolation import Blend
+from windgen.structures.turbine.interpolation import CellWeights
 from windgen.structures.turbine.model import TurbineModel
 from windgen.structures.turbine.section import Turbine
 from windgen.structures.turbine.site import TurbineSite
@@ -45,9 +45,9 @@ class _Sampling(NamedTuple):
         return cls(places, own, np.full(own.shape, 1 / 3))
 
     @classmethod
-    def of(cls, points: Array, blend: Blend) -> "_Sampling":
-        used, corners = np.unique(blend.cells[blend.cell.ravel()], return_inverse=True)
-        weights = blend.weights.reshape(len(blend.weights), -1).T
+    def of(cls, points: Array, weighting: CellWeights) -> "_Sampling":
+        used, corners = np.unique(weighting.cells[weighting.cell.ravel()], return_inverse=True)
+        weights = weighting.weights.reshape(len(weighting.weights), -1).T
         spare = [(0, 0), (0, 3 - weights.shape[1])]
         corners = np.pad(corners.reshape(weights.shape), spare)
         return cls(points[used], corners, np.pad(weights, spare))
@@ -120,8 +120,8 @@ class SpacingError:
     def _variances(self, rotor: TurbineSite | None, tower: TurbineSite | None) -> Array:
         on_rotor, on_tower = map(_Sampling.exact, self._places)
         if rotor:
-            blend = rotor.at_angles(self._radii, self._angles[None])[0]
-            on_rotor = _Sampling.of(rotor.rotor_places, blend)
+            weighting = rotor.at_angles(self._radii, self._angles[None])[0]
+            on_rotor = _Sampling.of(rotor.rotor_places, weighting)
         if tower:
             on_tower = _Sampling.of(tower.tower_places, tower.on_tower(self._heights))
         covariances = self._covariances(on_rotor.joined(on_tower))

@@ -19,7 +19,7 @@ _TOWER_COUNTS = (5, 10, 20)
 _ROTOR_COUNTS = (5, 7, 9, 11, 13, 17, 21, 25, 31, 41)
 
 
-def of_turbine(config: Config) -> Iterator[str]:
+def turbine_warnings(config: Config) -> Iterator[str]:
     """From the config alone, if it has a turbine."""
     turbine, site, turbulence = config.turbine, config.site, config.turbulence
     if turbine and site and turbulence and turbulence.u:
@@ -27,10 +27,10 @@ def of_turbine(config: Config) -> Iterator[str]:
         placed = fit_turbine(turbine, config.points, site.flow, list(turbulence.components))
         band = max(grid.f_low, 0.5 / grid.duration), grid.f_up
         gusts = from_models(turbulence.u, site.flow, turbine.tower.height, *band)
-        yield from of_spacing(placed, gusts)
+        yield from spacing_warnings(placed, gusts)
 
 
-def of_spacing(placed: PlacedTurbine, gusts: GustStatistics) -> Iterator[str]:
+def spacing_warnings(placed: PlacedTurbine, gusts: GustStatistics) -> Iterator[str]:
     spacing = SpacingError(placed.turbine, placed.site, gusts)
     errors = spacing.errors(placed.site, placed.site)
     effects = [

@@ -32,7 +32,7 @@ from windgen.synthesis.matrices import (
     factorisation_bytes,
     matrix_bytes,
 )
-from windgen.synthesis.process import Coherence
+from windgen.synthesis.process import GroupCoherence
 from windgen.synthesis.resources import Workers
 
 _PANEL_RATIO = 10
@@ -62,7 +62,7 @@ def working_type(dtype: np.dtype, tolerance: float) -> np.dtype:
 class AdaptiveSource(FactorSource):
     def __init__(
         self,
-        coherence: Coherence,
+        coherence: GroupCoherence,
         grid: Grid,
         dtype: np.dtype,
         diagnostics: Diagnostics,

@@ -12,7 +12,7 @@ from windgen.synthesis.factors.base import Factor
 from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import DOUBLE, target_covariance
 from windgen.synthesis.process import Group
-from windgen.synthesis.resources import Team, Workers
+from windgen.synthesis.resources import Communicator, Workers
 from windgen.synthesis.subset import subgroup
 
 # The stencil's centres times the group's channels.
@@ -112,7 +112,7 @@ class FactorAudit:
             probed = np.argsort(errors)[-_PROBED_CHANNELS // 2 :]
         return anywhere, of_variances
 
-    def errors(self, team: Team) -> Errors:
-        """For the first member of a team, from what all have measured."""
-        everyones = [each for measured in team.collect(self._measured) for each in measured]
-        return self._stencil.errors(everyones) if everyones else {}
+    def errors(self, comm: Communicator) -> Errors:
+        """For the first member of a comm, from what all have measured."""
+        measured = [each for of_rank in comm.gather(self._measured) for each in of_rank]
+        return self._stencil.errors(measured) if measured else {}

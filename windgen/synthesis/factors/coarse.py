@@ -13,7 +13,7 @@ from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.eigen import Eigensystem
 from windgen.synthesis.factors.panel import Knot, cut_into_tiles
 from windgen.synthesis.matrices import CoherenceMatrices, target_entries
-from windgen.synthesis.process import Coherence
+from windgen.synthesis.process import GroupCoherence
 from windgen.synthesis.repair import near_valid
 from windgen.synthesis.subset import SubCoherence
 
@@ -22,7 +22,9 @@ _ENTRIES_AT_ONCE = 200_000
 
 
 class CoarseChannels:
-    def __init__(self, coherence: Coherence, channels: Indices, diagnostics: Diagnostics) -> None:
+    def __init__(
+        self, coherence: GroupCoherence, channels: Indices, diagnostics: Diagnostics
+    ) -> None:
         self.channels = channels
         self._coherence = coherence
         self._matrices = CoherenceMatrices(SubCoherence(coherence, channels), diagnostics)

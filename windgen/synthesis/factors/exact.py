@@ -15,7 +15,7 @@ from windgen.synthesis.matrices import (
     factorisation_bytes,
     matrix_bytes,
 )
-from windgen.synthesis.process import Coherence
+from windgen.synthesis.process import GroupCoherence
 from windgen.synthesis.resources import Workers
 
 
@@ -65,7 +65,7 @@ class ExactFactor(Factor):
 
 class ExactSource(FactorSource):
     def __init__(
-        self, coherence: Coherence, grid: Grid, dtype: np.dtype, diagnostics: Diagnostics
+        self, coherence: GroupCoherence, grid: Grid, dtype: np.dtype, diagnostics: Diagnostics
     ) -> None:
         self._coherence = coherence
         self._grid = grid

@@ -14,7 +14,7 @@ from windgen.synthesis.factors.base import Factor, FactorSource, Footprint
 from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import CoherenceMatrices, factor_type, factorisation_bytes
 from windgen.synthesis.phases import turns_to_phasors
-from windgen.synthesis.process import Channels, Coherence
+from windgen.synthesis.process import Channels, GroupCoherence
 from windgen.synthesis.resources import Workers
 
 _PROBES_IN_FIRST_GAP = 8
@@ -47,7 +47,7 @@ class EvenKnots(Factor, FactorSource):
     def __init__(
         self,
         member: Channels,
-        coherence: Coherence,
+        coherence: GroupCoherence,
         grid: Grid,
         dtype: np.dtype,
         diagnostics: Diagnostics,

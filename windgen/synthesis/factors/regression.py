@@ -8,7 +8,7 @@ from windgen._util.arrays import Array, Indices
 from windgen.synthesis.factors.neighbours import Graph
 from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.phases import turns_to_phasors
-from windgen.synthesis.process import Coherence
+from windgen.synthesis.process import GroupCoherence
 
 # Keeps the weights small where neighbours repeat each other, as in frozen turbulence.
 _NUGGET = 1e-7
@@ -21,7 +21,7 @@ _LEAST_TRUSTED = 0.5
 class Regressions:
     """For some channels of a graph. Their small matrices have the channel itself last."""
 
-    def __init__(self, coherence: Coherence, graph: Graph, rows: Indices) -> None:
+    def __init__(self, coherence: GroupCoherence, graph: Graph, rows: Indices) -> None:
         members = np.column_stack([graph.neighbours[rows], rows])
         self._width = members.shape[1]
         is_real = members < len(graph.channels)

@@ -15,7 +15,7 @@ from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.chebyshev import lobatto_nodes
 from windgen.synthesis.factors.neighbours import Graph
 from windgen.synthesis.factors.panel import Knot, Panel
-from windgen.synthesis.factors.vecchia import Sweep
+from windgen.synthesis.factors.vecchia import VecchiaFactor
 from windgen.synthesis.resources import Workers
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ _NEGLIGIBLE = 1.5e-3
 _ROWS_AT_ONCE = 2000
 
 
-class RepairedSweep(Sweep):
+class RepairedVecchiaFactor(VecchiaFactor):
     def __init__(
         self,
         graph: Graph,

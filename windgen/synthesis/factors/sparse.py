@@ -22,8 +22,8 @@ from windgen.synthesis.factors.coarse import CoarseChannels
 from windgen.synthesis.factors.neighbours import Graph, build_graph
 from windgen.synthesis.factors.panel import Knot
 from windgen.synthesis.factors.regression import Regressions
-from windgen.synthesis.factors.repaired_vecchia import RepairedSweep
-from windgen.synthesis.factors.vecchia import Sweep
+from windgen.synthesis.factors.repaired_vecchia import RepairedVecchiaFactor
+from windgen.synthesis.factors.vecchia import VecchiaFactor
 from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import factor_type
 from windgen.synthesis.process import Group
@@ -158,7 +158,7 @@ class SparseSource(FactorSource):
                 return
         yield bands, nodes[::2]
 
-    def _recorded(self, log_f: Array, needs_repair: bool, workers: Workers) -> Sweep:
+    def _recorded(self, log_f: Array, needs_repair: bool, workers: Workers) -> VecchiaFactor:
         sweep, trial = self._close_sweep(log_f, needs_repair, workers)
         self._diagnostics.count_factorisations(len(log_f))
         self._diagnostics.record_approximation(trial.coherence_error)
@@ -170,7 +170,7 @@ class SparseSource(FactorSource):
 
     def _close_sweep(
         self, log_f: Array, needs_repair: bool, workers: Workers
-    ) -> tuple[Sweep, Trial]:
+    ) -> tuple[VecchiaFactor, Trial]:
         """The plain sweep if that is close enough, or else the repaired one."""
         probes = np.unique(np.exp(log_f[0] + (log_f[-1] - log_f[0]) * _PROBES))
         sweep = self._repaired(log_f, workers) if needs_repair else self._plain(log_f, workers)
@@ -188,7 +188,7 @@ class SparseSource(FactorSource):
             log_f = _repaired_knots(log_f[0], log_f[-1])
         return self._close_sweep(log_f, True, workers)
 
-    def _errors(self, sweep: Sweep, f: float) -> tuple[float, float, Errors]:
+    def _errors(self, sweep: VecchiaFactor, f: float) -> tuple[float, float, Errors]:
         covariance = sweep.covariance(f)
         largest = self._audit.largest_errors(f, covariance, self.graph.channels)
         return *largest, self._audit.errors_at(f, covariance)
@@ -199,7 +199,7 @@ class SparseSource(FactorSource):
         runs = pieces_within(range(size), _ENTRIES_AT_ONCE, width**2)
         return np.empty((size, count, width), self._dtype), runs
 
-    def _plain(self, log_f: Array, workers: Workers) -> Sweep:
+    def _plain(self, log_f: Array, workers: Workers) -> VecchiaFactor:
         weights, runs = self._weights(len(log_f))
 
         def fill(run: range) -> None:
@@ -208,9 +208,9 @@ class SparseSource(FactorSource):
                 weights[as_slice(run), index] = _without_denormals(regressions.weights(f))
 
         list(workers.map(fill, runs))
-        return Sweep(self.graph, log_f, weights)
+        return VecchiaFactor(self.graph, log_f, weights)
 
-    def _repaired(self, log_f: Array, workers: Workers) -> Sweep:
+    def _repaired(self, log_f: Array, workers: Workers) -> VecchiaFactor:
         (weights, runs), coarse = self._weights(len(log_f)), self._coarse
 
         def fill(index: int) -> Knot:
@@ -223,7 +223,7 @@ class SparseSource(FactorSource):
             return coarse.knot(f, self._dtype)
 
         knots = list(workers.map(fill, range(len(log_f))))
-        return RepairedSweep(self.graph, log_f, weights, coarse.channels, knots, workers)
+        return RepairedVecchiaFactor(self.graph, log_f, weights, coarse.channels, knots, workers)
 
 
 def _repaired_knots(low: float, high: float) -> Array:

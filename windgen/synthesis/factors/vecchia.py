@@ -18,7 +18,7 @@ _CACHED_BYTES = 10**6
 _ENTRIES_AT_ONCE = 2 * 10**6
 
 
-class Sweep(Factor):
+class VecchiaFactor(Factor):
     forms_matrices = False
 
     def __init__(self, graph: Graph, log_f: Array, weights: Array) -> None:

@@ -11,7 +11,7 @@ from windgen.synthesis.factors.markov import MarkovFactor
 from windgen.synthesis.grid import Grid
 from windgen.synthesis.groups import CoherentGroup, IndependentGroup
 from windgen.synthesis.phases import RandomStream
-from windgen.synthesis.process import Block, Coherence, Group, Progress
+from windgen.synthesis.process import Block, Group, GroupCoherence, Progress
 from windgen.synthesis.resources import PROCESS_BYTES, Resources, workers
 
 
@@ -35,7 +35,7 @@ class FftGenerator:
         self._coherent = [group for group in self._groups if isinstance(group, CoherentGroup)]
         self._fit_budget()
 
-    def _source(self, group: Group, coherence: Coherence) -> FactorSource:
+    def _source(self, group: Group, coherence: GroupCoherence) -> FactorSource:
         if coherence.chain:
             return MarkovFactor(coherence.chain, self._grid, self._dtype)
         return ExactSource(coherence, self._grid, self._dtype, self.diagnostics)
@@ -85,5 +85,5 @@ class FftGenerator:
                     stream, pool, lambda channels: progress(channels / self._channel_count)
                 )
         self.diagnostics.record_errors(*(group.errors or {} for group in self._coherent))
-        for figures in self._resources.team.collect(self.diagnostics.measured()):
+        for figures in self._resources.comm.gather(self.diagnostics.measured()):
             self.diagnostics.include(*figures)

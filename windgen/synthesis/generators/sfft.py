@@ -9,7 +9,7 @@ from windgen.synthesis.factors.base import FactorSource
 from windgen.synthesis.factors.li import EvenKnots
 from windgen.synthesis.generators.fft import FftGenerator
 from windgen.synthesis.grid import Grid
-from windgen.synthesis.process import Coherence, Group
+from windgen.synthesis.process import Group, GroupCoherence
 from windgen.synthesis.resources import Resources
 
 # Measured on small cases: below these, placing knots costs more than it saves.
@@ -39,7 +39,7 @@ class SfftGenerator(FftGenerator):
         self._tolerance = tolerance
         super().__init__(groups, grid, working_type(dtype, tolerance), resources)
 
-    def _source(self, group: Group, coherence: Coherence) -> FactorSource:
+    def _source(self, group: Group, coherence: GroupCoherence) -> FactorSource:
         if coherence.chain:
             return super()._source(group, coherence)
         return AdaptiveSource(coherence, self._grid, self._dtype, self.diagnostics, self._tolerance)
@@ -63,7 +63,7 @@ class EvenKnotGenerator(FftGenerator):
         apart = [Group((member,), group.coherence) for group in groups for member in group.members]
         super().__init__(apart, grid, dtype, resources)
 
-    def _source(self, group: Group, coherence: Coherence) -> FactorSource:
+    def _source(self, group: Group, coherence: GroupCoherence) -> FactorSource:
         return EvenKnots(
             group.members[0],
             coherence,

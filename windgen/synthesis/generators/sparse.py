@@ -9,7 +9,7 @@ from windgen.synthesis.factors.base import FactorSource
 from windgen.synthesis.factors.sparse import SparseSource
 from windgen.synthesis.generators.fft import FftGenerator
 from windgen.synthesis.grid import Grid
-from windgen.synthesis.process import Coherence, Group
+from windgen.synthesis.process import Group, GroupCoherence
 from windgen.synthesis.resources import Resources
 
 AUTOMATIC_ABOVE = 5000
@@ -36,7 +36,7 @@ class SparseGenerator(FftGenerator):
         super().__init__(groups, grid, dtype, resources)
         self.diagnostics.neighbours = neighbours
 
-    def _source(self, group: Group, coherence: Coherence) -> FactorSource:
+    def _source(self, group: Group, coherence: GroupCoherence) -> FactorSource:
         if coherence.chain:
             return super()._source(group, coherence)
         return SparseSource(group, self._grid, self._dtype, self.diagnostics, *self._settings)

@@ -1,4 +1,4 @@
-"""Tests every history of a subject, a block of rows at a time."""
+"""Tests every history of a ensemble, a block of rows at a time."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -10,13 +10,13 @@ from windgen._util.ranges import as_slice, pieces_within
 from windgen.verification.bands import Bands, PowerBounds, Scores
 from windgen.verification.checks.copies import copies
 from windgen.verification.checks.mean_spectrum import MeanSpectrum
-from windgen.verification.checks.spatial import Relations
-from windgen.verification.checks.time_domain import FEWEST_BINS, Steadiness
-from windgen.verification.ensemble import LONGEST_SEGMENT, Subject
+from windgen.verification.checks.spatial import SpatialChecks
+from windgen.verification.checks.time_domain import FEWEST_BINS, TimeDomainChecks
+from windgen.verification.ensemble import LONGEST_SEGMENT, Ensemble
 from windgen.verification.estimators import Periodogram
 from windgen.verification.expectation import averaging_gain
 from windgen.verification.findings import Finding, Test
-from windgen.verification.fourier_sample import Sketch
+from windgen.verification.fourier_sample import FourierSample
 
 _VALUES_AT_ONCE = 10**6
 _COST_OF_A_ROW = 200
@@ -37,131 +37,133 @@ class _Levels(NamedTuple):
     usable: Array
 
 
-class Survey:
-    def __init__(self, subject: Subject) -> None:
-        self._subject = subject
-        self._periodogram = periodogram = _periodogram(subject)
-        self._band = subject.band(periodogram)
-        self._freedom = subject.freedom(periodogram)
+class HistoryChecks:
+    def __init__(self, ensemble: Ensemble) -> None:
+        self._subject = ensemble
+        self._periodogram = periodogram = _periodogram(ensemble)
+        self._band = ensemble.band(periodogram)
+        self._freedom = ensemble.freedom(periodogram)
 
     def findings(self) -> Iterator[Finding]:
-        subject = self._subject
-        if not self._band or not len(subject.examined):
+        ensemble = self._subject
+        if not self._band or not len(ensemble.examined):
             return
-        sketch = Sketch(subject, self._periodogram, self._band)
-        cost = max(subject.grid.steps, len(sketch.window.nodes)) + _COST_OF_A_ROW
+        fourier = FourierSample(ensemble, self._periodogram, self._band)
+        cost = max(ensemble.grid.steps, len(fourier.window.nodes)) + _COST_OF_A_ROW
         f = self._periodogram.f[as_slice(self._band)]
-        for name in subject.components:
-            pool = MeanSpectrum(subject, name, f)
-            for rows in pieces_within(range(len(subject.examined)), _VALUES_AT_ONCE, cost):
-                points = subject.examined[as_slice(rows)]
-                for row, test in filter(None, self._block(name, points, sketch, pool)):
+        for name in ensemble.components:
+            pool = MeanSpectrum(ensemble, name, f)
+            for rows in pieces_within(range(len(ensemble.examined)), _VALUES_AT_ONCE, cost):
+                points = ensemble.examined[as_slice(rows)]
+                for row, test in filter(None, self._block(name, points, fourier, pool)):
                     yield Finding(name, (int(points[row]),), test)
-            yield from pool.findings(sketch, len(subject.fields) * self._freedom)
-        if sketch.usable.any():
-            yield from Relations(subject, sketch).findings()
-            yield from copies(subject, sketch, self._periodogram)
+            yield from pool.findings(fourier, len(ensemble.fields) * self._freedom)
+        if fourier.usable.any():
+            yield from SpatialChecks(ensemble, fourier).findings()
+            yield from copies(ensemble, fourier, self._periodogram)
 
     def _block(
-        self, name: str, points: Indices, sketch: Sketch, pool: MeanSpectrum
+        self, name: str, points: Indices, fourier: FourierSample, pool: MeanSpectrum
     ) -> Iterator[tuple[int, Test] | None]:
-        subject, periodogram = self._subject, self._periodogram
-        channels = subject.channels(name, points)
-        levels = self._levels(channels, points, sketch)
+        ensemble, periodogram = self._subject, self._periodogram
+        channels = ensemble.channels(name, points)
+        levels = self._levels(channels, points, fourier)
         bins = levels.usable.sum(axis=1)[levels.level_of]
-        sketch.gain_error[channels] = subject.is_rescaled / np.maximum(bins, 1)
-        spectra = _Spectra(subject, levels, periodogram, self._band)
-        steadiness, lively = self._steadiness(levels)
-        count = len(subject.fields)
+        fourier.gain_error[channels] = ensemble.is_rescaled / np.maximum(bins, 1)
+        spectra = _SpectrumChecks(ensemble, levels, periodogram, self._band)
+        in_time, broadband = self._time_domain_checks(levels)
+        count = len(ensemble.fields)
         power, mean = np.zeros(()), np.zeros(())
-        spread = self._spread_of_means(levels, sketch)
+        spread = self._spread_of_means(levels, fourier)
         for index in range(count):
-            records = subject.histories(index, name, points)
+            records = ensemble.histories(index, name, points)
             transforms = periodogram.transform(records.astype(np.float32, copy=False))
             own = (transforms.real**2 + transforms.imag**2).mean(axis=1)
             gains = spectra.gains(own)
             own, own_mean = own / gains**2, records.mean(axis=1, dtype=float, keepdims=True) / gains
-            sketch.keep(index, channels, transforms / gains[:, None])
+            fourier.keep(index, channels, transforms / gains[:, None])
             power, mean = power + own / count, mean + own_mean / count
             tests = [*spectra.tests(own, self._freedom), _means(own_mean, spread)]
-            if steadiness:
-                found = steadiness.tests(records[lively].astype(np.float32, copy=False))
-                tests += [(int(lively[row]), test) for row, test in filter(None, found)]
-            yield from _of_field(index, tests) if count > 1 else tests
+            if in_time:
+                found = in_time.tests(records[broadband].astype(np.float32, copy=False))
+                tests += [(int(broadband[row]), test) for row, test in filter(None, found)]
+            yield from _in_field(index, tests) if count > 1 else tests
         pool.add(*spectra.whitened(power))
         if count > 1:
             yield from spectra.tests(power, count * self._freedom)
-            yield _means(mean, self._spread_of_means(levels, sketch, count))
+            yield _means(mean, self._spread_of_means(levels, fourier, count))
 
-    def _levels(self, channels: Indices, points: Indices, sketch: Sketch) -> _Levels:
-        subject, periodogram, window = self._subject, self._periodogram, sketch.window
+    def _levels(self, channels: Indices, points: Indices, fourier: FourierSample) -> _Levels:
+        ensemble, periodogram, window = self._subject, self._periodogram, fourier.window
         # A spectrum depends on the height alone, but a filter fits each channel in its own way.
-        heights = subject.places.positions[subject.places.place_of[points], -1]
-        kinds = channels if subject.grid.is_continuous else heights
+        heights = ensemble.places.positions[ensemble.places.place_of[points], -1]
+        kinds = channels if ensemble.grid.is_continuous else heights
         _, first, level_of = np.unique(kinds, return_index=True, return_inverse=True)
         own = channels[first]
         at_nodes = window.at_nodes(own, own).real
         seen = window.seen(at_nodes)
-        if subject.grid.is_continuous:
+        if ensemble.grid.is_continuous:
             # A filter's spectra are dear, so they are tested at the window's bins alone.
             spectra = np.array([[np.interp(periodogram.f, window.nodes, row) for row in at_nodes]])
             spectra[:, :, window.bins] = seen
             is_known = np.isin(np.arange(len(periodogram.f)), window.bins)
         else:
             spectra, is_known = self._line_spectra(own), np.array(True)
-        usable = subject.usable(own, periodogram, spectra[0], is_known)
+        usable = ensemble.usable(own, periodogram, spectra[0], is_known)
         agrees = np.abs(seen[0] - spectra[0][:, window.bins]) <= _AGREEMENT * seen[0]
-        sketch.expect(channels, seen[:, level_of], (usable[:, window.bins] & agrees)[level_of])
+        fourier.expect(channels, seen[:, level_of], (usable[:, window.bins] & agrees)[level_of])
         return _Levels(own, level_of, spectra, usable)
 
     def _line_spectra(self, channels: Indices) -> Array:
-        subject, periodogram = self._subject, self._periodogram
+        ensemble, periodogram = self._subject, self._periodogram
         if not periodogram.is_tapered:
-            density = subject.spectra.between(channels, channels, periodogram.f).real
+            density = ensemble.spectra.between(channels, channels, periodogram.f).real
             return (density * np.isin(np.arange(len(periodogram.f)), self._band))[None]
-        each = (subject.expectation.covariances(c, c, periodogram.length) for c in channels)
+        each = (ensemble.expectation.covariances(c, c, periodogram.length) for c in channels)
         return np.maximum(np.stack([periodogram.expected(c).real for c in each], axis=1), 0)
 
-    def _steadiness(self, levels: _Levels) -> tuple[Steadiness | None, Indices]:
+    def _time_domain_checks(self, levels: _Levels) -> tuple[TimeDomainChecks | None, Indices]:
         """For the rows that have enough lines to be steady, and those rows."""
-        is_lively = levels.usable.sum(axis=1) >= FEWEST_BINS
-        rows = np.flatnonzero(is_lively[levels.level_of])
+        is_broadband = levels.usable.sum(axis=1) >= FEWEST_BINS
+        rows = np.flatnonzero(is_broadband[levels.level_of])
         if not len(rows):
             return None, rows
-        level_of = (np.cumsum(is_lively) - 1)[levels.level_of[rows]]
+        level_of = (np.cumsum(is_broadband) - 1)[levels.level_of[rows]]
         grid, f = self._subject.grid, self._periodogram.f
         # Above the last line there is only the taper's leakage, which the record itself lacks.
-        spectra = levels.spectra[0, is_lively] * (grid.is_continuous | (f <= grid.f_up))
-        return Steadiness(self._subject, spectra, f, level_of), rows
+        spectra = levels.spectra[0, is_broadband] * (grid.is_continuous | (f <= grid.f_up))
+        return TimeDomainChecks(self._subject, spectra, f, level_of), rows
 
-    def _spread_of_means(self, levels: _Levels, sketch: Sketch, fields: int = 1) -> Array:
+    def _spread_of_means(self, levels: _Levels, fourier: FourierSample, fields: int = 1) -> Array:
         """At most this, shaped (row, 1). It is NaN for a history that cannot be judged."""
-        subject, grid, periodogram = self._subject, self._subject.grid, self._periodogram
+        ensemble, grid, periodogram = self._subject, self._subject.grid, self._periodogram
         powers = levels.spectra.max(axis=0) * periodogram.spacing
         whole, variance = powers.sum(axis=1), np.zeros(len(powers))
-        if not grid.holds_whole_periods or subject.doubt.scatter > 1:
-            f, lines = sketch.window.line_variances(levels.channels)
+        if not grid.holds_whole_periods or ensemble.allowance.scatter > 1:
+            f, lines = fourier.window.line_variances(levels.channels)
             variance = lines @ averaging_gain(f, grid)
             variance += powers[:, _SLOWEST_BINS:] @ averaging_gain(
                 periodogram.f[_SLOWEST_BINS:], grid
             )
-        spread = subject.doubt.strength * np.sqrt(variance / fields) + _ROUNDING * np.sqrt(whole)
+        spread = ensemble.allowance.strength * np.sqrt(variance / fields) + _ROUNDING * np.sqrt(
+            whole
+        )
         return np.where(levels.usable.any(axis=1), spread, np.nan)[levels.level_of, None]
 
 
-class _Spectra:
+class _SpectrumChecks:
     """The variance and the spectrum in bands, for a block of histories."""
 
     def __init__(
-        self, subject: Subject, levels: _Levels, periodogram: Periodogram, band: range
+        self, ensemble: Ensemble, levels: _Levels, periodogram: Periodogram, band: range
     ) -> None:
-        self._is_rescaled = subject.is_rescaled
+        self._is_rescaled = ensemble.is_rescaled
         self._bins = as_slice(band)
         f, usable = periodogram.f[self._bins], levels.usable[:, self._bins]
         spectra = levels.spectra[:, :, self._bins]
         self._parts, self._whole = Bands(f), Bands(f, is_split=False)
-        slack = subject.doubt.of_spectra + _AGREEMENT * periodogram.is_tapered
-        slack += 2 * subject.is_rescaled / np.maximum(usable.sum(axis=1, keepdims=True), 1)
+        slack = ensemble.allowance.of_spectra + _AGREEMENT * periodogram.is_tapered
+        slack += 2 * ensemble.is_rescaled / np.maximum(usable.sum(axis=1, keepdims=True), 1)
         limits = spectra[0], spectra.min(axis=0) * (1 - slack), spectra.max(axis=0) * (1 + slack)
         whitening, widths = 1 / np.where(usable, spectra[0], np.inf), usable * periodogram.spacing
         self._bounds = [
@@ -196,15 +198,15 @@ def _means(means: Array, spread: Array) -> tuple[int, Test] | None:
     return Scores(means, np.zeros(1), means / spread).worst("mean", lambda *_: "")
 
 
-def _of_field(index: int, tests: Iterable[tuple[int, Test] | None]) -> Iterator[tuple[int, Test]]:
+def _in_field(index: int, tests: Iterable[tuple[int, Test] | None]) -> Iterator[tuple[int, Test]]:
     return ((row, test.within(f"field {index}")) for row, test in filter(None, tests))
 
 
-def _periodogram(subject: Subject) -> Periodogram:
+def _periodogram(ensemble: Ensemble) -> Periodogram:
     """Whole periods of evenly spaced lines need no taper. Other records are cut into segments."""
-    grid, period = subject.grid, subject.expectation.independent_steps
+    grid, period = ensemble.grid, ensemble.expectation.independent_steps
     is_periodic = grid.scheme == "single" and grid.holds_whole_periods
-    if is_periodic and subject.doubt.scatter == 1 and abs(period - round(period)) < 1e-6:
+    if is_periodic and ensemble.allowance.scatter == 1 and abs(period - round(period)) < 1e-6:
         return Periodogram(round(period), grid.dt, is_tapered=False)
     span = round(min(grid.steps, period))
     return Periodogram(span // -(-span // LONGEST_SEGMENT), grid.dt)

@@ -8,7 +8,7 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen._util.ranges import as_slice, pieces_within
 from windgen.storage.field import Field
-from windgen.verification.ensemble import Extremes, Subject
+from windgen.verification.ensemble import Ensemble, Extremes
 
 _VALUES_AT_ONCE = 10**6
 _ABSURD = 1e9
@@ -17,19 +17,19 @@ _SPAN = (0, 2, 5, 9)
 _FEWEST_LINES = 16
 
 
-def faults(subject: Subject) -> Iterator[str]:
-    for index, field in enumerate(subject.fields):
-        prefix = f"field {index}: " if len(subject.fields) > 1 else ""
-        found = list(_layout_faults(subject, field))
-        for name in subject.components * (not found):
-            found += _sample_faults(subject, field, name, subject.extremes[index][name])
+def faults(ensemble: Ensemble) -> Iterator[str]:
+    for index, field in enumerate(ensemble.fields):
+        prefix = f"field {index}: " if len(ensemble.fields) > 1 else ""
+        found = list(_layout_faults(ensemble, field))
+        for name in ensemble.components * (not found):
+            found += _sample_faults(ensemble, field, name, ensemble.extremes[index][name])
         yield from (prefix + fault for fault in found)
 
 
-def _layout_faults(subject: Subject, field: Field) -> Iterator[str]:
-    grid = subject.grid
+def _layout_faults(ensemble: Ensemble, field: Field) -> Iterator[str]:
+    grid = ensemble.grid
     expected = {
-        key: values for key, values in subject.coordinates.items() if not isinstance(values, list)
+        key: values for key, values in ensemble.coordinates.items() if not isinstance(values, list)
     }
     for key, values in {"time": np.arange(grid.steps) * grid.dt, **expected}.items():
         stored = getattr(field, key)
@@ -42,24 +42,26 @@ def _layout_faults(subject: Subject, field: Field) -> Iterator[str]:
     shapes = {
         name: values.shape
         for name, values in field.components.items()
-        if (name == "eta") == subject.is_sea
+        if (name == "eta") == ensemble.is_sea
     }
-    if shapes != dict.fromkeys(subject.components, (len(subject.places.place_of), grid.steps)):
+    if shapes != dict.fromkeys(ensemble.components, (len(ensemble.places.place_of), grid.steps)):
         yield "the components or their shapes differ from what the stored config gives"
 
 
-def _sample_faults(subject: Subject, field: Field, name: str, extremes: Extremes) -> Iterator[str]:
-    layout, variances = subject.places, subject.variances[name]
+def _sample_faults(
+    ensemble: Ensemble, field: Field, name: str, extremes: Extremes
+) -> Iterator[str]:
+    layout, variances = ensemble.places, ensemble.variances[name]
     wrong = {"is not finite": ~np.isfinite(extremes.variance)}
     # Such values would overflow in the statistical tests.
     wrong["is absurdly large"] = np.maximum(extremes.highest, -extremes.lowest) > _ABSURD
-    if not subject.grid.f_low:  # A lower cut-off may leave a channel without any line.
+    if not ensemble.grid.f_low:  # A lower cut-off may leave a channel without any line.
         wrong["is constant"] = (variances.resolved > 0) & (extremes.variance == 0)
-    if subject.is_rescaled and not subject.views:
+    if ensemble.is_rescaled and not ensemble.equivalents:
         exact = np.isclose(extremes.variance, variances.whole, rtol=1e-4)
         wrong["lacks the exact sigma of `normalize: sample`"] = (extremes.variance > 0) & ~exact
     strays = np.zeros(len(layout.place_of), bool)
-    for (component, point), record in subject.records.items():
+    for (component, point), record in ensemble.records.items():
         if component == name:
             strays[point] = np.abs(field[name][point] - record).max() > 1e-5 * (
                 1 + np.abs(record).max()
@@ -72,13 +74,13 @@ def _sample_faults(subject: Subject, field: Field, name: str, extremes: Extremes
             for point, first in enumerate(first_at_place)
         ]
     )
-    if subject.grid.is_continuous or len(subject.grid.bands) >= _FEWEST_LINES:
-        repeats = _repeats_itself(field[name], subject.expectation.independent_steps)
-        measured = [point for component, point in subject.records if component == name]
+    if ensemble.grid.is_continuous or len(ensemble.grid.bands) >= _FEWEST_LINES:
+        repeats = _repeats_itself(field[name], ensemble.expectation.independent_steps)
+        measured = [point for component, point in ensemble.records if component == name]
         wrong["repeats a stretch of itself"] = repeats & ~np.isin(first_at_place, measured)
     for fault, points in wrong.items():
         if points.any():
-            first = f"{subject.noun} {points.argmax()}"
+            first = f"{ensemble.noun} {points.argmax()}"
             yield f"{name} {fault} at {first}, and at {points.sum()} in all"
 
 

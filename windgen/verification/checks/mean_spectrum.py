@@ -10,9 +10,9 @@ import numpy as np
 
 from windgen._util.arrays import Array
 from windgen.verification.bands import NarrowBands, PowerBounds, pooled_test
-from windgen.verification.ensemble import Subject
+from windgen.verification.ensemble import Ensemble
 from windgen.verification.findings import Finding
-from windgen.verification.fourier_sample import Sketch
+from windgen.verification.fourier_sample import FourierSample
 from windgen.verification.sampling import spread_through
 
 # The coherence is averaged over the pairs of this many points. That errs on the high side, as
@@ -25,8 +25,8 @@ _SLACK = 0.02
 class MeanSpectrum:
     """Of one component, at the bins `f`. Blocks of points are added one by one."""
 
-    def __init__(self, subject: Subject, name: str, f: Array) -> None:
-        self._subject = subject
+    def __init__(self, ensemble: Ensemble, name: str, f: Array) -> None:
+        self._subject = ensemble
         self._name = name
         self._f = f
         self._sample, self._low, self._high, self._counts = np.zeros((4, len(f)))
@@ -38,31 +38,31 @@ class MeanSpectrum:
         self._high += high.sum(axis=0)
         self._counts += np.count_nonzero(high, axis=0)
 
-    def findings(self, sketch: Sketch, freedom: float) -> Iterator[Finding]:
+    def findings(self, fourier: FourierSample, freedom: float) -> Iterator[Finding]:
         if (count := self._counts.max()) < 2:
             return
         weights = (self._counts == count)[None] / count
         low, high = self._low * (1 - _SLACK), self._high * (1 + _SLACK)
         bands = NarrowBands(self._f)
         bounds = PowerBounds.of(
-            bands, count * weights, low * weights, high * weights, self._scatter(sketch)
+            bands, count * weights, low * weights, high * weights, self._scatter(fourier)
         )
         if test := pooled_test("mean spectrum", bands, self._sample * weights, bounds, freedom):
             yield Finding(self._name, (), test.within("all points"))
 
-    def _scatter(self, sketch: Sketch) -> Array:
+    def _scatter(self, fourier: FourierSample) -> Array:
         """The variance of the mean over that of one point, at most."""
-        subject, window = self._subject, sketch.window
-        channels = subject.channels(self._name, spread_through(subject.examined, _MOST_POINTS))
+        ensemble, window = self._subject, fourier.window
+        channels = ensemble.channels(self._name, spread_through(ensemble.examined, _MOST_POINTS))
         first, second = (channels[each] for each in np.triu_indices(len(channels), 1))
         squares = np.zeros(len(window.f))
-        for run in sketch.runs(len(first)):
+        for run in fourier.runs(len(first)):
             a, b = first[run], second[run]
             shared = window.seen(np.abs(window.at_nodes(a, b))).max(axis=0)
-            coherence = shared * sketch.whitening(a) * sketch.whitening(b)
+            coherence = shared * fourier.whitening(a) * fourier.whitening(b)
             # Where it is not known, it may be 1.
-            coherence[~(sketch.usable[a] & sketch.usable[b])] = 1
-            squares += ((coherence + sketch.doubt) ** 2).sum(axis=0)
+            coherence[~(fourier.usable[a] & fourier.usable[b])] = 1
+            squares += ((coherence + fourier.allowance) ** 2).sum(axis=0)
         mean = np.minimum((len(channels) + 2 * squares) / len(channels) ** 2, 1)
         above = np.minimum(np.searchsorted(window.f, self._f), len(mean) - 1)
         return np.maximum(mean[above], mean[np.maximum(above - 1, 0)])

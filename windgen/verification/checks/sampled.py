@@ -8,10 +8,10 @@ from itertools import combinations
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen.verification.checks import statistics as checks
-from windgen.verification.ensemble import Subject
+from windgen.verification.checks import statistics
+from windgen.verification.ensemble import Ensemble
 from windgen.verification.expectation import FilterExpectation
-from windgen.verification.findings import Finding, Outcome, Test
+from windgen.verification.findings import Comparison, Finding, Test
 from windgen.verification.quadratic import PairSpectra, Spectra
 from windgen.verification.sampling import sample_pairs
 
@@ -34,24 +34,26 @@ class _History:
     normal_shares: Array
 
 
-class Examination:
-    def __init__(self, subject: Subject) -> None:
-        self._subject = subject
-        self._periodogram = periodogram = subject.periodogram
-        points, pairs = sample_pairs(subject.places)
-        self.points = [point for point in points if point not in subject.left_out]
-        self.pairs = [pair for pair in pairs if set(pair).isdisjoint(subject.left_out)]
-        grid, count = subject.grid, len(subject.fields)
-        self._fresh_steps = count * min(grid.steps, subject.expectation.independent_steps)
-        self._freedom = count * subject.freedom(periodogram)
-        self._doubt = _ROUNDING + subject.doubt.of_coherence(periodogram.f, periodogram.spacing)
+class SampledChecks:
+    def __init__(self, ensemble: Ensemble) -> None:
+        self._subject = ensemble
+        self._periodogram = periodogram = ensemble.periodogram
+        points, pairs = sample_pairs(ensemble.places)
+        self.points = [point for point in points if point not in ensemble.left_out]
+        self.pairs = [pair for pair in pairs if set(pair).isdisjoint(ensemble.left_out)]
+        grid, count = ensemble.grid, len(ensemble.fields)
+        self._fresh_steps = count * min(grid.steps, ensemble.expectation.independent_steps)
+        self._freedom = count * ensemble.freedom(periodogram)
+        self._allowance = _ROUNDING + ensemble.allowance.of_coherence(
+            periodogram.f, periodogram.spacing
+        )
 
     def findings(self) -> Iterator[Finding]:
-        subject, components = self._subject, self._subject.components
+        ensemble, components = self._subject, self._subject.components
         labels = [(name, point) for name in components for point in self.points]
-        if isinstance(subject.expectation, FilterExpectation):
-            channels = [subject.channel(*label) for label in labels]
-            subject.expectation.prepare(channels, self._periodogram.length)
+        if isinstance(ensemble.expectation, FilterExpectation):
+            channels = [ensemble.channel(*label) for label in labels]
+            ensemble.expectation.prepare(channels, self._periodogram.length)
         histories = {label: self._history(label) for label in labels}
         for (name, point), history in histories.items():
             if history.usable.any():
@@ -63,7 +65,7 @@ class Examination:
         for a, b in pairs:
             tests = [*self._together(histories[a], histories[b]), *self._exact(a, b)]
             ends = histories[a].channel, histories[b].channel
-            yield from (subject.finding(*ends, test) for test in tests)
+            yield from (ensemble.finding(*ends, test) for test in tests)
         for label in labels:
             yield from (Finding(label[0], label[1:], test) for test in self._exact(label, label))
 
@@ -72,19 +74,19 @@ class Examination:
             yield self._subject.histories(index, label[0], np.array(label[1:]))[0].astype(float)
 
     def _history(self, label: Label) -> _History:
-        subject, periodogram = self._subject, self._periodogram
-        channel = subject.channel(*label)
-        covariances = subject.expectation.covariances(channel, channel, periodogram.length)
+        ensemble, periodogram = self._subject, self._periodogram
+        channel = ensemble.channel(*label)
+        covariances = ensemble.expectation.covariances(channel, channel, periodogram.length)
         spectrum = np.maximum(periodogram.expected(covariances).real, 0)
-        usable = subject.usable(np.array([channel]), periodogram, spectrum[:1])[0]
+        usable = ensemble.usable(np.array([channel]), periodogram, spectrum[:1])[0]
         transforms, shares = [], []
         for record in self._records(label):
             transform, gain = periodogram.transform(record), 1.0
-            if subject.is_rescaled and usable.any():
+            if ensemble.is_rescaled and usable.any():
                 # The factor is not stored, but the many bins of the spectrum give it closely.
                 gain = math.sqrt(np.mean(np.abs(transform[:, usable]) ** 2 / spectrum[0, usable]))
             transforms.append(transform / gain)
-            shares.append(checks.normal_shares(record))
+            shares.append(statistics.normal_shares(record))
         share = np.mean(shares, axis=0)
         return _History(channel, np.vstack(transforms), covariances, spectrum, usable, share)
 
@@ -98,15 +100,17 @@ class Examination:
         return PairSpectra(
             Spectra(own_a.real, own_b.real, cross),
             expected,
-            self._doubt,
+            self._allowance,
             self._freedom,
-            self._subject.doubt.of_spectra,
+            self._subject.allowance.of_spectra,
         )
 
     def _alone(self, history: _History) -> Iterator[Test]:
         pair = self._pair(history, history)
-        yield from checks.autocorrelation(pair, self._periodogram, self._subject.grid.dt)
-        yield from checks.normality(history.normal_shares, history.covariances, self._fresh_steps)
+        yield from statistics.autocorrelation(pair, self._periodogram, self._subject.grid.dt)
+        yield from statistics.normality(
+            history.normal_shares, history.covariances, self._fresh_steps
+        )
 
     def _together(self, a: _History, b: _History) -> Iterator[Test]:
         if (usable := a.usable & b.usable).any():
@@ -117,32 +121,36 @@ class Examination:
                 for df in (0, nudge)
             )
             overlap = periodogram.overlap(np.angle(near * here.conj()) / (2 * np.pi * nudge * dt))
-            yield from checks.two_histories(self._pair(a, b), periodogram, usable, dt, overlap)
+            yield from statistics.two_histories(self._pair(a, b), periodogram, usable, dt, overlap)
 
     def _exact(self, a: Label, b: Label) -> Iterator[Test]:
         """Over whole periods `ding` has no sampling error, but for its line at the cut-off."""
-        subject, grid = self._subject, self._subject.grid
+        ensemble, grid = self._subject, self._subject.grid
         if (
             grid.scheme != "ding"
             or not grid.holds_whole_periods
-            or not subject.has_fixed_amplitudes
-            or subject.is_rescaled
-            or subject.restored
+            or not ensemble.has_fixed_amplitudes
+            or ensemble.is_rescaled
+            or ensemble.transformed
         ):
             return
-        first, second = subject.channel(*a), subject.channel(*b)
-        expected = subject.expectation.covariances(first, second, 1)[:, 0]
+        first, second = ensemble.channel(*a), ensemble.channel(*b)
+        expected = ensemble.expectation.covariances(first, second, 1)[:, 0]
         scale = math.sqrt(
-            math.prod(subject.expectation.covariances(c, c, 1).max() for c in (first, second))
+            math.prod(ensemble.expectation.covariances(c, c, 1).max() for c in (first, second))
         )
         last = np.array([grid.f_up - grid.spacing / 2])
         top = grid.spacing * math.sqrt(
-            math.prod(subject.spectra.at(c, c, last).real[0] for c in (first, second))
+            math.prod(ensemble.spectra.at(c, c, last).real[0] for c in (first, second))
         )
-        allowed = np.ptp(expected) + top + scale * (_EXACT + (a != b) * self._doubt.max(initial=0))
-        allowed += scale * subject.doubt.of_spectra
+        allowed = (
+            np.ptp(expected) + top + scale * (_EXACT + (a != b) * self._allowance.max(initial=0))
+        )
+        allowed += scale * ensemble.allowance.of_spectra
         records = zip(self._records(a), self._records(b), strict=True)
         worst = max((float(x @ y) / len(x) for x, y in records), key=lambda c: abs(c - expected[0]))
         # One unit of score is a quarter of what is allowed, so the usual limit applies.
         score = 4 * (worst - expected[0]) / allowed if allowed else 0.0
-        yield Test("covariance", "exact over a period", Outcome(worst, float(expected[0]), score))
+        yield Test(
+            "covariance", "exact over a period", Comparison(worst, float(expected[0]), score)
+        )

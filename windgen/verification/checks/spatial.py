@@ -17,9 +17,9 @@ from windgen.verification.bands import (
     pooled_test,
 )
 from windgen.verification.checks.statistics import ENDS_INFLATION
-from windgen.verification.ensemble import Subject
+from windgen.verification.ensemble import Ensemble
 from windgen.verification.findings import Finding
-from windgen.verification.fourier_sample import Sketch
+from windgen.verification.fourier_sample import FourierSample
 from windgen.verification.sampling import distant_pairs, neighbours, spread_through
 
 MOST_SUMMED = 200
@@ -27,7 +27,7 @@ MOST_SUMMED = 200
 
 _FEWEST_SUMMED = 32
 # Keeps nearly identical histories from turning rounding into a finding.
-_LEAST_DOUBT = 1e-3
+_LEAST_ALLOWANCE = 1e-3
 # Where lags make a sum cancel, its bins hold leakage from their neighbours and scatter with them.
 _LEAST_SUM = 0.05
 _SUM_INFLATION = 1.5
@@ -35,7 +35,7 @@ _NOTHING = 1e-100
 _TILE = 12
 
 
-class _Pairs(NamedTuple):
+class _PairTargets(NamedTuple):
     """Cross-spectra of some pairs, shaped (pair, bin) after any axis of estimate and extremes."""
 
     first: Indices
@@ -45,52 +45,52 @@ class _Pairs(NamedTuple):
     """The modulus that the best estimate would have if the taper let all of a lag through."""
 
 
-class Relations:
-    def __init__(self, subject: Subject, sketch: Sketch) -> None:
-        self._subject = subject
-        self._sketch = sketch
-        self._window = sketch.window
-        self._bands, self._narrow = Bands(sketch.window.f), NarrowBands(sketch.window.f)
+class SpatialChecks:
+    def __init__(self, ensemble: Ensemble, fourier: FourierSample) -> None:
+        self._subject = ensemble
+        self._fourier = fourier
+        self._window = fourier.window
+        self._bands, self._narrow = Bands(fourier.window.f), NarrowBands(fourier.window.f)
 
     def findings(self) -> Iterator[Finding]:
-        subject, points = self._subject, self._subject.examined
-        positions = subject.places.positions[subject.places.place_of[points]]
+        ensemble, points = self._subject, self._subject.examined
+        positions = ensemble.places.positions[ensemble.places.place_of[points]]
         near = {axis: points[pairs] for axis, pairs in neighbours(positions).items()}
         far = points[distant_pairs(positions)]
-        for name in subject.components:
+        for name in ensemble.components:
             for axis, pairs in near.items():
                 yield from self._neighbours(name, axis, pairs)
             yield from self._apart(name, name, far)
             for label, members in self._groups().items():
                 yield from self._sum(name, label, members)
         alike = np.vstack([np.column_stack([points, points]), far[::3], far[1::3, ::-1]])
-        for first, second in combinations(subject.components, 2):
+        for first, second in combinations(ensemble.components, 2):
             yield from self._apart(first, second, alike)
 
-    def _pairs(self, first: str, second: str, points: Indices) -> Iterator[_Pairs]:
-        for run in self._sketch.runs(len(points)):
+    def _pairs(self, first: str, second: str, points: Indices) -> Iterator[_PairTargets]:
+        for run in self._fourier.runs(len(points)):
             a, b = map(self._subject.channels, (first, second), points[run].T)
             at_nodes = self._window.at_nodes(a, b)
             expected, unlagged = map(self._window.seen, (at_nodes, np.abs(at_nodes)))
-            yield _Pairs(a, b, expected, unlagged[0])
+            yield _PairTargets(a, b, expected, unlagged[0])
 
     def _apart(self, first: str, second: str, points: Indices) -> Iterator[Finding]:
         for pairs in self._pairs(first, second, points):
             yield from self._coherence(pairs)
 
-    def _coherence(self, pairs: _Pairs) -> Iterator[Finding]:
+    def _coherence(self, pairs: _PairTargets) -> Iterator[Finding]:
         """Each history is whitened, and the second is turned to the phase of the first."""
-        sketch, bands = self._sketch, self._bands
-        a, b = sketch.whitening(pairs.first), sketch.whitening(pairs.second)
+        fourier, bands = self._fourier, self._bands
+        a, b = fourier.whitening(pairs.first), fourier.whitening(pairs.second)
         usable = a * b > 0
         a, b = a * usable, b * usable
         modulus = np.abs(pairs.expected[0])
         turn = np.where(modulus > _NOTHING, pairs.expected[0] / np.maximum(modulus, _NOTHING), 1)
-        x = sketch.values(pairs.first) * a[:, None]
-        y = sketch.values(pairs.second) * (b * turn)[:, None]
+        x = fourier.values(pairs.first) * a[:, None]
+        y = fourier.values(pairs.second) * (b * turn)[:, None]
         coherence = (pairs.expected * turn.conj()).real * (a * b)
-        own = (sketch.spectra[:, pairs.first] * a**2 + sketch.spectra[:, pairs.second] * b**2) / 2
-        doubt = usable * self._doubt_of(pairs.first, pairs.second)
+        own = (fourier.spectra[:, pairs.first] * a**2 + fourier.spectra[:, pairs.second] * b**2) / 2
+        allowance = usable * self._allowance_of(pairs.first, pairs.second)
         # With a lag, the two tapers cover different gusts at the ends. What that leaves
         # unexplained comes from a small part of the record, and scatters as a shorter one would.
         from_ends = (pairs.unlagged - modulus) * (a * b) / np.maximum(1 - coherence[0], 1e-6)
@@ -101,38 +101,54 @@ class Relations:
             (
                 "coherence",
                 "incoherence",
-                self._incoherence(apart, own - coherence, doubt, inflation),
+                self._incoherence(apart, own - coherence, allowance, inflation),
             ),
-            ("co-coherence", "", self._co_coherence(together, coherence, own, doubt, inflation)),
+            (
+                "co-coherence",
+                "",
+                self._co_coherence(together, coherence, own, allowance, inflation),
+            ),
         ]
         for check, noun, scores in tests:
             if found := scores.worst(check, lambda _, band: bands.label(band)):
                 row, test = found
                 yield self._subject.finding(pairs.first[row], pairs.second[row], test.within(noun))
 
-    def _doubt_of(self, first: Indices, second: Indices) -> Array:
-        of_gains = 2 * (self._sketch.gain_error[first] + self._sketch.gain_error[second])
-        return self._sketch.doubt + _LEAST_DOUBT + of_gains[:, None]
+    def _allowance_of(self, first: Indices, second: Indices) -> Array:
+        of_gains = 2 * (self._fourier.gain_error[first] + self._fourier.gain_error[second])
+        return self._fourier.allowance + _LEAST_ALLOWANCE + of_gains[:, None]
 
-    def _incoherence(self, sample: Array, means: Array, doubt: Array, inflation: Array) -> Scores:
+    def _incoherence(
+        self, sample: Array, means: Array, allowance: Array, inflation: Array
+    ) -> Scores:
         """Half the power of a pair's difference, which is 1 less the coherence."""
-        slack = self._subject.doubt.of_spectra
-        low, high = means.min(axis=0) * (1 - slack) - doubt, means.max(axis=0) * (1 + slack) + doubt
-        weights = 1 / np.where(doubt > 0, high, np.inf)
+        slack = self._subject.allowance.of_spectra
+        low, high = (
+            means.min(axis=0) * (1 - slack) - allowance,
+            means.max(axis=0) * (1 + slack) + allowance,
+        )
+        weights = 1 / np.where(allowance > 0, high, np.inf)
         bounds = PowerBounds.of(
             self._bands, means[0] * weights, low * weights, high * weights, inflation
         )
-        return bounds.ratios(self._bands.sums(sample * weights), self._sketch.freedom)
+        return bounds.ratios(self._bands.sums(sample * weights), self._fourier.freedom)
 
     def _co_coherence(
-        self, sample: Array, means: Array, own: Array, doubt: Array, inflation: Array
+        self, sample: Array, means: Array, own: Array, allowance: Array, inflation: Array
     ) -> Scores:
         """This sees more than the difference does where the coherence is weak."""
-        bands, freedom, slack = self._bands, self._sketch.freedom, self._subject.doubt.of_spectra
+        bands, freedom, slack = (
+            self._bands,
+            self._fourier.freedom,
+            self._subject.allowance.of_spectra,
+        )
         most = own.max(axis=0) * (1 + slack)
-        low, high = means.min(axis=0) * (1 - slack) - doubt, means.max(axis=0) * (1 + slack) + doubt
+        low, high = (
+            means.min(axis=0) * (1 - slack) - allowance,
+            means.max(axis=0) * (1 + slack) + allowance,
+        )
         variance = bands.sums((most**2 + high**2) / 2 * inflation) / freedom
-        total, counts = bands.sums(sample), bands.sums((doubt > 0).astype(float))
+        total, counts = bands.sums(sample), bands.sums((allowance > 0).astype(float))
         above, below = (
             excess_score(excess, variance, bands.largest(scale / 2 * inflation) / freedom)
             for excess, scale in (
@@ -145,19 +161,19 @@ class Relations:
 
     def _neighbours(self, name: str, axis: str, points: Indices) -> Iterator[Finding]:
         """Each pair, and then the variance of their differences all together."""
-        sketch = self._sketch
+        fourier = self._fourier
         sample = expected = by_coherence = least = np.zeros(())
         for pairs in self._pairs(name, name, points):
             yield from self._coherence(pairs)
-            usable = sketch.usable[pairs.first] & sketch.usable[pairs.second]
-            own = (sketch.spectra[:, pairs.first] + sketch.spectra[:, pairs.second]) * usable
-            power = _power(sketch.values(pairs.first) - sketch.values(pairs.second))
+            usable = fourier.usable[pairs.first] & fourier.usable[pairs.second]
+            own = (fourier.spectra[:, pairs.first] + fourier.spectra[:, pairs.second]) * usable
+            power = _power(fourier.values(pairs.first) - fourier.values(pairs.second))
             sample = sample + (power * usable).sum(axis=0)
             expected = expected + (own - 2 * pairs.expected.real * usable).sum(axis=1)
-            by_coherence = by_coherence + own[0].sum(axis=0) * sketch.doubt
-            rounding = self._doubt_of(pairs.first, pairs.second) - sketch.doubt
+            by_coherence = by_coherence + own[0].sum(axis=0) * fourier.allowance
+            rounding = self._allowance_of(pairs.first, pairs.second) - fourier.allowance
             least = least + (own[0] * rounding).sum(axis=0)
-        moved = by_coherence + self._subject.doubt.of_spectra * expected[0]
+        moved = by_coherence + self._subject.allowance.of_spectra * expected[0]
         allowed = least + np.minimum(moved, limits.OF_DIFFERENCES * expected[0])
         yield from self._pooled(
             name, "differences", f"neighbours along {axis}", sample, expected, allowed
@@ -177,24 +193,24 @@ class Relations:
         return {label: own for label, own in groups.items() if len(own) > 1}
 
     def _sum(self, name: str, label: str, points: Indices) -> Iterator[Finding]:
-        sketch, subject = self._sketch, self._subject
-        channels = subject.channels(name, points)
+        fourier, ensemble = self._fourier, self._subject
+        channels = ensemble.channels(name, points)
         rows, columns = np.triu_indices(len(points), 1)
         # Tile by tile, a run of pairs needs the spectra of few points.
         order = np.lexsort((columns // _TILE, rows // _TILE))
         first, second = channels[rows[order]], channels[columns[order]]
         at_nodes = sum(
             self._window.at_nodes(first[run], second[run]).real.sum(axis=0, keepdims=True)
-            for run in sketch.runs(len(first))
+            for run in fourier.runs(len(first))
         )
-        usable, spectra = sketch.usable[channels].all(axis=0), sketch.spectra[:, channels]
+        usable, spectra = fourier.usable[channels].all(axis=0), fourier.spectra[:, channels]
         own = spectra.sum(axis=1, dtype=float)
         expected = own + 2 * self._window.seen(np.asarray(at_nodes))[:, 0]
-        sample = _power(sketch.values(channels).sum(axis=0, keepdims=True))[0]
-        moved = np.sqrt(spectra[0]).sum(axis=0) ** 2 * sketch.doubt
-        moved += subject.doubt.of_spectra * expected[0]
+        sample = _power(fourier.values(channels).sum(axis=0, keepdims=True))[0]
+        moved = np.sqrt(spectra[0]).sum(axis=0) ** 2 * fourier.allowance
+        moved += ensemble.allowance.of_spectra * expected[0]
         allowed = np.minimum(moved, limits.OF_SUMS * expected[0]) + _LEAST_SUM * own[0]
-        allowed += 2 * sketch.gain_error[channels].max() * expected[0]
+        allowed += 2 * fourier.gain_error[channels].max() * expected[0]
         inflation = _SUM_INFLATION if self._window.is_tapered else 1.0
         sample, expected, allowed = (each * usable for each in (sample, expected, allowed))
         yield from self._pooled(name, "sum", label, sample, expected, allowed, inflation)
@@ -216,7 +232,7 @@ class Relations:
         # As a check of their own, the many narrow bands leave the limit of the wide ones low.
         for kind, bands in ((check, self._bands), ("narrow bands", self._narrow)):
             bounds = PowerBounds.of(bands, mean, low, high, inflation)
-            if test := pooled_test(kind, bands, sample * weights, bounds, self._sketch.freedom):
+            if test := pooled_test(kind, bands, sample * weights, bounds, self._fourier.freedom):
                 yield Finding(name, (), test.within(label))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen._util.ranges import log_groups
 from windgen.verification.estimators import Periodogram
-from windgen.verification.findings import Outcome, Test
+from windgen.verification.findings import Comparison, Test
 from windgen.verification.quadratic import PairSpectra, Spectra
 
 ENDS_INFLATION = 7
@@ -42,8 +42,8 @@ def autocorrelation(pair: PairSpectra, periodogram: Periodogram, dt: float) -> I
     for lag in _lags(periodogram, dt):
         # R(0) - R(lag) scatters far less than R(lag), which the slowest gusts dominate.
         weights = periodogram.spacing * (1 - np.cos(2 * np.pi * periodogram.f * lag))
-        outcome = pair.test(Spectra(weights, nothing, nothing), everything)
-        yield Test("autocorrelation", f"R(0) - R({lag:g} s)", outcome)
+        comparison = pair.test(Spectra(weights, nothing, nothing), everything)
+        yield Test("autocorrelation", f"R(0) - R({lag:g} s)", comparison)
 
 
 def two_histories(
@@ -53,17 +53,19 @@ def two_histories(
     nothing = np.zeros(len(periodogram.f))
     for lag in [0.0, *(sign * lag for lag in _lags(periodogram, dt) for sign in (1, -1))]:
         weights = periodogram.spacing * np.exp(2j * np.pi * periodogram.f * lag)
-        outcome = pair.test(Spectra(nothing, nothing, weights), slice(None))
-        yield Test("cross-correlation", f"lag {lag:g} s", outcome)
+        comparison = pair.test(Spectra(nothing, nothing, weights), slice(None))
+        yield Test("cross-correlation", f"lag {lag:g} s", comparison)
     a, b = (1 / np.sqrt(np.where(usable, each[0], np.inf)) for each in pair.expected[:2])
     coherence = pair.expected.cross[0] * a * b
-    unexplained = np.maximum(1 - np.abs(coherence) ** 2, 0) + _LEAST_INCOHERENCE + 2 * pair.doubt
+    unexplained = (
+        np.maximum(1 - np.abs(coherence) ** 2, 0) + _LEAST_INCOHERENCE + 2 * pair.allowance
+    )
     # What is left of A after predicting it from B reacts most to a wrong decay or lag.
     residual = Spectra(a**2, np.abs(coherence * b) ** 2, -2 * a * b * coherence.conj())
     is_coherent = usable & (np.abs(coherence) > 0.3)
     for label, bins in _bands(periodogram, usable):
-        outcome = pair.test(Spectra(nothing, nothing, a * b / len(bins)), bins)
-        yield Test("co-coherence", label, outcome)
+        comparison = pair.test(Spectra(nothing, nothing, a * b / len(bins)), bins)
+        yield Test("co-coherence", label, comparison)
     # With a lag, the two tapers cover different gusts at the ends. What that leaves unexplained
     # comes from a small part of the record, and scatters as a shorter record would.
     squared = np.abs(coherence) ** 2
@@ -72,8 +74,8 @@ def two_histories(
     for label, bins in _bands(periodogram, is_coherent):
         shorter = replace(pair, freedom=pair.freedom / (1 + ENDS_INFLATION * from_ends[bins].max()))
         shares = 1 / (unexplained * len(bins))
-        outcome = shorter.test(Spectra(*(each * shares for each in residual)), bins)
-        yield Test("coherence", f"unexplained share, {label}", outcome)
+        comparison = shorter.test(Spectra(*(each * shares for each in residual)), bins)
+        yield Test("coherence", f"unexplained share, {label}", comparison)
         turn = -1j * a * b * coherence.conj() / unexplained
         turn /= (np.abs(coherence[bins]) ** 2 / unexplained[bins]).sum()
         yield Test(
@@ -109,7 +111,7 @@ def normality(shares: Array, covariances: Array, steps: float) -> Iterator[Test]
             math.sqrt(2 * independent * _divergence(nearest, expected)), difference
         )
         yield Test(
-            "normality", f"increments below {deviate:+g} sigma", Outcome(share, expected, score)
+            "normality", f"increments below {deviate:+g} sigma", Comparison(share, expected, score)
         )
 
 

@@ -9,25 +9,25 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen.verification.bands import Scores, shortfall_score
-from windgen.verification.ensemble import Subject
+from windgen.verification.ensemble import Ensemble
 from windgen.verification.findings import Test
 
 FEWEST_BINS = 16
 _SHORTEST_STRETCH = 8
 # A correlation this weak counts as forgotten, and is allowed at any lag.
-_FORGOTTEN = 0.03
+_NEGLIGIBLE_CORRELATION = 0.03
 _MARGIN = 1.2
 
 
-class Steadiness:
-    def __init__(self, subject: Subject, spectra: Array, f: Array, level_of: Indices) -> None:
+class TimeDomainChecks:
+    def __init__(self, ensemble: Ensemble, spectra: Array, f: Array, level_of: Indices) -> None:
         """`spectra` are shaped (level, bin), and `level_of` leads from each history to its own."""
-        self._subject = subject
-        self._dt = subject.grid.dt
+        self._subject = ensemble
+        self._dt = ensemble.grid.dt
         self._level_of = level_of
         differencing = np.sin(np.pi * f * self._dt) ** 2
         self._of_increments = spectra * differencing
-        self._bend_freedom = self._freedom(self._of_increments * differencing)
+        self._curvature_freedom = self._freedom(self._of_increments * differencing)
 
     def _freedom(self, spectra: Array) -> Array:
         """The independent complex values in each step of a history with this spectrum."""
@@ -37,36 +37,36 @@ class Steadiness:
     def tests(self, records: Array) -> Iterator[tuple[int, Test] | None]:
         increments = np.diff(records)
         # Second differences are nearly white, so a fault of a few steps stands out in them.
-        bends = np.diff(increments) ** 2
-        bends += (np.finfo(np.float32).eps * np.abs(records).max(axis=1, keepdims=True)) ** 2
-        bends /= np.maximum(bends.mean(axis=1, keepdims=True), 1e-30)
-        yield self._spikes(bends)
-        yield from self._dead_stretches(bends)
+        curvatures = np.diff(increments) ** 2
+        curvatures += (np.finfo(np.float32).eps * np.abs(records).max(axis=1, keepdims=True)) ** 2
+        curvatures /= np.maximum(curvatures.mean(axis=1, keepdims=True), 1e-30)
+        yield self._spikes(curvatures)
+        yield from self._dead_stretches(curvatures)
         yield self._repeats(increments)
 
-    def _spikes(self, bends: Array) -> tuple[int, Test]:
-        row, step = map(int, np.unravel_index(bends.argmax(), bends.shape))
-        peak = np.sqrt(bends[row, step]).reshape(1, 1)
+    def _spikes(self, curvatures: Array) -> tuple[int, Test]:
+        row, step = map(int, np.unravel_index(curvatures.argmax(), curvatures.shape))
+        peak = np.sqrt(curvatures[row, step]).reshape(1, 1)
         detail = f"second difference over its r.m.s. at {self._time(step + 1)} s"
-        found = Scores(peak, np.zeros(1), peak / self._subject.doubt.strength).worst(
+        found = Scores(peak, np.zeros(1), peak / self._subject.allowance.strength).worst(
             "spikes", lambda *_: detail
         )
         assert found
-        return row, found[1]._replace(tries=bends.size)
+        return row, found[1]._replace(tries=curvatures.size)
 
     def _time(self, step: int) -> str:
         return f"{self._subject.start + step * self._dt:.6g}"
 
-    def _dead_stretches(self, bends: Array) -> Iterator[tuple[int, Test] | None]:
-        length, means = _SHORTEST_STRETCH, _means_of(bends, _SHORTEST_STRETCH)
+    def _dead_stretches(self, curvatures: Array) -> Iterator[tuple[int, Test] | None]:
+        length, means = _SHORTEST_STRETCH, _means_of(curvatures, _SHORTEST_STRETCH)
         while means.shape[1] >= 2 and length <= self._subject.expectation.independent_steps:
             yield self._weakest(means, length)
             length, means = 2 * length, _means_of(means, 2)
 
     def _weakest(self, means: Array, length: int) -> tuple[int, Test] | None:
         starts, weakest = means.argmin(axis=1) * length, means.min(axis=1, keepdims=True)
-        shape = np.maximum(self._bend_freedom * length / _MARGIN, 0.5)
-        score = -shortfall_score(weakest * self._subject.doubt.strength**2, shape)
+        shape = np.maximum(self._curvature_freedom * length / _MARGIN, 0.5)
+        score = -shortfall_score(weakest * self._subject.allowance.strength**2, shape)
 
         def detail(row: int, _: int) -> str:
             start, end = self._time(starts[row]), self._time(starts[row] + length)
@@ -92,8 +92,10 @@ class Steadiness:
         weights = is_open / np.sqrt(1 + (cycle / 2 - from_cycle <= memory), dtype=np.float32)
         worst = (np.abs(sums) * weights).argmax(axis=1)[:, None]
         correlation = np.take_along_axis(sums, worst, 1) / np.maximum(sums[:, :1], 1e-30)
-        freedom = self._freedom(self._of_increments) * cycle / self._subject.doubt.scatter / _MARGIN
-        score = np.maximum(np.abs(correlation) - _FORGOTTEN, 0) * weights[worst]
+        freedom = (
+            self._freedom(self._of_increments) * cycle / self._subject.allowance.scatter / _MARGIN
+        )
+        score = np.maximum(np.abs(correlation) - _NEGLIGIBLE_CORRELATION, 0) * weights[worst]
 
         def detail(row: int, _: int) -> str:
             lag = int(worst[row, 0])
@@ -110,7 +112,14 @@ class Steadiness:
 
         spectra = self._of_increments.astype(np.float32)
         envelopes = np.abs(fft.rfft(spectra, 2 * spectra.shape[1] + 2))
-        return int(np.flatnonzero((envelopes > _FORGOTTEN * envelopes[:, :1]).any(axis=0))[-1]) + 1
+        return (
+            int(
+                np.flatnonzero(
+                    (envelopes > _NEGLIGIBLE_CORRELATION * envelopes[:, :1]).any(axis=0)
+                )[-1]
+            )
+            + 1
+        )
 
 
 def _means_of(values: Array, length: int) -> Array:

@@ -13,7 +13,7 @@ from windgen.synthesis.factors.audit import stencil_of
 from windgen.synthesis.generators.ar.model import ArModel
 from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices
-from windgen.synthesis.process import Channels, Coherence, Group
+from windgen.synthesis.process import Channels, Group, GroupCoherence
 from windgen.synthesis.quadrature import gauss_panels, integration_rule
 
 STOP_BAND_LEVEL = 1e-3
@@ -30,7 +30,7 @@ class ArFit:
     def __init__(
         self,
         member: Channels,
-        coherence: Coherence | None,
+        coherence: GroupCoherence | None,
         grid: Grid,
         highest_order: int,
         diagnostics: Diagnostics,
