@@ -61,11 +61,6 @@ def errors(text):
         ("speed: 40", "speed: true", '3: site.speed: expected a number, got "true"'),
         ("speed: 40", "speed: .nan", '3: site.speed: expected a number, got ".nan"'),
         ("speed: 40", "speed: 1e999", "3: site.speed: expected a finite number"),
-        (
-            "speed: 40",
-            "speed: 4,500",
-            '3: site.speed: expected a number, got "4,500"; the comma may mark',
-        ),
         ("speed: 40", "speed: -4", "3: site.speed: must be at least 0.01, got -4"),
         (
             "cy: 10}",

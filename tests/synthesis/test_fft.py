@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import oracle
 import windgen
 from cases import INCOHERENT, KAIMAL, LAYOUTS, SCHEMES, SHEARED, case, cloud, line, run
-from windgen.synthesis.generators.fft import FftGenerator
+from windgen.run.wind_plan import WindPlan
 from windgen.synthesis.phases import RandomStream
 from windgen.synthesis.resources import Resources
 from windgen.synthesis.summation import WindowSum, cheapest_summation
@@ -96,9 +96,7 @@ def test_lower_cut_off_removes_lines_and_moves_none(scheme, first_line):
 
 def generate(config, **resources):
     loaded = windgen.load_config(config)
-    generator = FftGenerator(
-        loaded.target().groups, loaded.grid, np.dtype(float), Resources(**resources)
-    )
+    generator = WindPlan(loaded, Resources(**resources)).generator
     samples = np.full((loaded.grid.channels, loaded.grid.steps), np.nan)
     shares = []
     for block in generator.blocks(RandomStream(7), shares.append):

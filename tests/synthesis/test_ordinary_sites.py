@@ -152,7 +152,7 @@ def test_sparse_gives_every_point_its_spectrum_whatever_the_target(site, neighbo
 
 @pytest.mark.parametrize(("neighbours", "method"), [(30, "sparse"), (2, "sfft")])
 def test_auto_takes_sparse_only_where_it_comes_close(monkeypatch, command, neighbours, method):
-    monkeypatch.setattr("windgen.run.wind_plan.AUTOMATIC_ABOVE", 500)
+    monkeypatch.setattr("windgen.synthesis.generators.auto.SPARSE_ABOVE", 500)
     points, settings = wall(40, 30, 100, 1, 60), {"dt": 1, "N": 300, "neighbours": neighbours}
     result = command("check", case(points, *LONG_WALL[1:], method="auto", **settings))
     said = " ".join(result.output.split())

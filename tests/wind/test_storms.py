@@ -106,7 +106,7 @@ def test_verify_passes_storms_and_tells_the_kinds_apart(kind):
 @pytest.mark.parametrize(
     ("config", "message"),
     [
-        (storm(case(method="ar")), "ar has none; use modulated"),
+        (storm(case(method="ar")), "which ar cannot do; use modulated"),
         (storm(case(normalize="sample")), "an evolutionary spectrum has many"),
         (
             storm(case(), speed={"model": "table", "times": [0, 9], "speeds": [9, 9]}),

@@ -1,6 +1,6 @@
 """Checks across sections. Each runs as soon as the sections it needs are valid."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations
 from typing import Any
@@ -12,7 +12,7 @@ from windgen.config.schema import Config
 from windgen.config.settings import MAX_BANDS, Simulation
 from windgen.config.standard import try_coherence
 from windgen.models.flow import Flow
-from windgen.models.parameters import Key, Problem, Problems
+from windgen.models.parameters import Problem, Problems, problems_of
 from windgen.models.turbulence import Component, Coupling, Turbulence
 from windgen.structures.loads.section import MeanWind, fit_loads
 from windgen.structures.turbine.site import fit_turbine
@@ -46,13 +46,13 @@ def cross_check(sections: dict[str, Any]) -> Iterator[Problem]:
             yield from _structure_problems(sections, None)
         return
     flow = site.flow
-    problems = list(_attempt(("site", "profile"), partial(_check_speeds, flow, groups)))
+    problems = problems_of(("site", "profile"), partial(_check_speeds, flow, groups))
     if turbulence and not problems:
         layout = Layout(Points.of(groups).positions, flow)
         yield from _structure_problems(sections, layout)
         for name, part in turbulence.parts.items():
             for model, check in (("spectrum", _check_spectrum), ("coherence", _check_coherence)):
-                problems += _attempt(
+                problems += problems_of(
                     ("turbulence", name, model), partial(check, layout, name, part)
                 )
         if turbulence.uw and simulation and not problems + grid_problems:
@@ -77,10 +77,12 @@ def _structure_problems(sections: dict[str, Any], layout: Layout | None) -> Iter
         inclination = np.full(len(speed), layout.flow.inclination)
         wind = MeanWind(speed, angle, inclination, list(sections["turbulence"].components))
     if (loads := sections.get("loads")) and "waves" in sections:
-        yield from _attempt(("loads",), partial(fit_loads, loads, groups, wind, sections["waves"]))
+        yield from problems_of(
+            ("loads",), partial(fit_loads, loads, groups, wind, sections["waves"])
+        )
     if (turbine := sections.get("turbine")) and layout:
         fit = partial(fit_turbine, turbine, groups, layout.flow, wind.components)
-        yield from _attempt(("turbine",), fit)
+        yield from problems_of(("turbine",), fit)
     elif turbine:
         yield Problem(("turbine",), "needs wind; add site, points and turbulence")
 
@@ -94,15 +96,6 @@ def _sea_problems(waves: Waves, simulation: Simulation, channels: int) -> Iterat
             f"peaks at {peak:.3g} Hz, and the {grid.count:,} lines span {low:.3g} to "
             f"{grid.f_up:.3g} Hz; set simulation.dt and duration to surround the peak",
         )
-
-
-def _attempt(key: Key, check: Callable[[], object]) -> Iterator[Problem]:
-    """Models say what they lack when they are evaluated, so evaluating them is the check."""
-    try:
-        with np.errstate(all="ignore"):
-            check()
-    except Problems as error:
-        yield from (problem.placed_under(*key) for problem in error.problems)
 
 
 def _check_speeds(flow: Flow, groups: Sequence[PointGroup]) -> None:
@@ -172,7 +165,10 @@ def _record_problems(sections: dict[str, Any], layout: Layout) -> Iterator[Probl
             "cannot be combined with measurements, whose kriging needs one spectrum; remove one"
         )
         yield Problem(("nonstationary",), message)
-    if sections["simulation"].normalize == "sample":
+    if not (simulation := sections["simulation"]).generator.takes_records:
+        message = f"{simulation.method} cannot follow measurements; use another method"
+        yield Problem(("simulation", "method"), message)
+    if simulation.normalize == "sample":
         message = "sample would scale the field away from its measurements; use band or none"
         yield Problem(("simulation", "normalize"), message)
     if not any(each.speeds.keys() & turbulence.components.keys() for each in records):
@@ -200,11 +196,11 @@ def _storm_problems(sections: dict[str, Any], channels: int) -> Iterator[Problem
         )
         yield Problem(("nonstationary", "speed"), message)
     if storm.turbulence == "evolutionary":
-        if simulation.method == "ar":
+        if not simulation.generator.takes_evolution:
             yield Problem(
                 ("nonstationary", "turbulence"),
-                "evolutionary blends the lines of a spectral method, and ar has none; use "
-                "modulated, or another method",
+                f"evolutionary blends the lines of several fields, which {simulation.method} "
+                "cannot do; use modulated, or another method",
             )
         if simulation.normalize == "sample":
             message = "sample needs one sigma, and an evolutionary spectrum has many; use band"

@@ -8,6 +8,7 @@ from windgen.config.measurements import MEASURED
 from windgen.config.schema import Config
 from windgen.config.standard import FAMILIES
 from windgen.models.registry import Model
+from windgen.synthesis.generators import GENERATORS
 
 
 def families() -> list[type[Model]]:
@@ -34,6 +35,7 @@ def json_schema() -> dict[str, Any]:
         definitions[family.__name__] = {"description": family.__doc__, "anyOf": choices}
     for name in ("Axis", "PowerLaw", "Coefficient"):
         definitions[name] = {"anyOf": [{"type": "number"}, definitions[name]]}
+    definitions["Simulation"]["properties"]["method"]["enum"] = sorted(GENERATORS)
     one_for_all = {"$ref": "#/$defs/Admittance"}
     definitions["Admittances"] = {"anyOf": [one_for_all, definitions["Admittances"]]}
     # A standard fills in whatever of these is left out.

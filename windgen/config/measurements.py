@@ -1,6 +1,6 @@
 """The `measurements` section, and what it fills in before the rest is checked."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Annotated, Any
 
@@ -9,8 +9,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 
 from windgen.config.document import Document
 from windgen.config.settings import Simulation
-from windgen.errors import InputError
-from windgen.models.parameters import Key, Parameters, Problem, Problems
+from windgen.models.parameters import Key, Parameters, Problem, Problems, problems_of
 from windgen.models.turbulence import COMPONENTS
 from windgen.models.values import Number, Position, Text, describe
 from windgen.tables.records import Record, read_records
@@ -112,7 +111,7 @@ def with_measurements(data: dict[str, Any], document: Document, notes: list[str]
             placed.append((("measurements", index), entry, at, record))
 
     for index in range(len(given)):
-        problems += _attempt(("measurements", index), partial(read, index))
+        problems += problems_of(("measurements", index), partial(read, index))
     if problems:
         raise Problems(problems)
     # The records share one clock, so the simulation starts when all have begun.
@@ -137,20 +136,10 @@ def with_measurements(data: dict[str, Any], document: Document, notes: list[str]
         document.warnings.extend(f"{where}: {warning}" for warning in own.warnings)
 
     for key, entry, at, record in placed:
-        problems += _attempt(key, partial(fit, entry, at, record))
+        problems += problems_of(key, partial(fit, entry, at, record))
     if problems:
         raise Problems(problems)
     return _with_estimates({**data, "simulation": simulation, "measurements": resolved}, resolved)
-
-
-def _attempt(key: Key, work: Callable[[], Any]) -> list[Problem]:
-    try:
-        work()
-    except Problems as error:
-        return [each.under(*key) for each in error.problems]
-    except InputError as error:
-        return [Problem(key, str(error))]
-    return []
 
 
 def _timed(simulation: Any, records: list[Record], start: float) -> Any:
@@ -186,10 +175,10 @@ def _with_estimates(data: dict[str, Any], records: list[dict[str, Any]]) -> dict
         filled["turbulence"] = {**turbulence, name: {**turbulence[name], "spectrum": table}}
 
     if _asks_for_estimate(data, "site", "profile"):
-        problems += _attempt(("site", "profile"), profile)
+        problems += problems_of(("site", "profile"), profile)
     for name in COMPONENTS:
         if _asks_for_estimate(data, "turbulence", name, "spectrum"):
-            problems += _attempt(("turbulence", name, "spectrum"), partial(spectrum, name))
+            problems += problems_of(("turbulence", name, "spectrum"), partial(spectrum, name))
     if problems:
         raise Problems(problems)
     return filled

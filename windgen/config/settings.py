@@ -5,14 +5,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PlainValidator, WithJsonSchema
+from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
 
 from windgen.models.parameters import Parameters, Problem
 from windgen.models.values import AngularFrequency, Number, Text, Whole, describe, read_number
+from windgen.synthesis.generators import GENERATORS, Generator
 from windgen.synthesis.grid import Grid, Scheme
 
 MAX_STEPS = 2 * 10**9
 MAX_BANDS = 10**8
+GENERATOR_KEYS = ("tolerance", "neighbours", "interpolation", "knots", "order")
 _ROUNDING = 1 + 1e-9
 
 
@@ -36,10 +38,19 @@ Duration = Annotated[
 ]
 
 
+def _read_method(value: Any) -> str:
+    if isinstance(value, str) and value in GENERATORS:
+        return value
+    raise ValueError(f"expected one of {', '.join(sorted(GENERATORS))}, got {describe(value)}")
+
+
+Method = Annotated[str, BeforeValidator(_read_method)]
+
+
 class Simulation(Parameters):
     """The generator, its time steps and its frequency lines."""
 
-    method: Literal["auto", "sr", "fft", "sfft", "ar", "sparse"] = Field(
+    method: Method = Field(
         "auto",
         description="The generator. `auto` picks the faster of fft and sfft by size, and sparse "
         "above 5,000 points unless a trial shows it to fall short.",
@@ -129,6 +140,10 @@ class Simulation(Parameters):
         return values
 
     @property
+    def generator(self) -> type[Generator]:
+        return GENERATORS[self.method]
+
+    @property
     def _given_cut_off(self) -> float | None:
         return self.omega_up / (2 * math.pi) if self.omega_up else self.f_up
 
@@ -150,10 +165,10 @@ class Simulation(Parameters):
         else:
             spacing = 1 / (max(round(seconds / dt), 1) * dt)
             count = math.floor(f_up / spacing * _ROUNDING)
-        scheme = "single" if self.method == "sparse" else self.scheme
+        scheme = self.scheme if self.scheme in self.generator.schemes else self.generator.schemes[0]
         windows = channels if self.duration == "period" and scheme != "single" else 1
         steps = round((seconds or windows / spacing) / dt)
-        if self.method == "ar":
+        if not self.generator.has_lines:
             return Grid("single", f_up, 1, channels, dt, steps, f_low, is_continuous=True)
         return Grid(scheme, spacing, count, channels, dt, steps, f_low)
 
@@ -166,21 +181,16 @@ class Simulation(Parameters):
         count = math.floor(grid.f_up * grid.duration * _ROUNDING)
         return Grid("single", 1 / grid.duration, count, 1, grid.dt, grid.steps, grid.f_low)
 
-    def unused_keys(self, method: str | None) -> list[str]:
-        """Those that were given and that the method has no use for. Waves alone have no method."""
-        interpolates, is_adaptive = method == "sfft", self.interpolation == "adaptive"
-        sets_duration = not isinstance(self.duration, float)
+    def unused_keys(self, generator: Generator | None) -> list[str]:
+        """Those that were given and that the generator has no use for. Waves alone have none."""
+        has_lines = generator is None or generator.has_lines
+        has_scheme = generator is not None and self.scheme in generator.schemes
         used = {
-            "method": method is not None,
-            "normalize": method is not None,
-            "scheme": method not in (None, "sparse")
-            and (method != "ar" or self.duration == "period"),
-            "N": method != "ar" or sets_duration,
-            "tolerance": (interpolates and is_adaptive) or method == "sparse",
-            "neighbours": method == "sparse",
-            "interpolation": interpolates,
-            "knots": interpolates and not is_adaptive,
-            "order": method == "ar",
+            "method": generator is not None,
+            "normalize": generator is not None,
+            "scheme": has_scheme and (has_lines or self.duration == "period"),
+            "N": has_lines or not isinstance(self.duration, float),
+            **{key: generator is not None and key in generator.used_keys for key in GENERATOR_KEYS},
         }
         fields = type(self).model_fields
         return [key for key in used if not used[key] and getattr(self, key) != fields[key].default]

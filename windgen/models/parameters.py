@@ -1,8 +1,9 @@
 """Frozen sets of parameters that are also their own config schema."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from windgen._util.text import suggestion
@@ -126,3 +127,15 @@ def _message(found: Any, owner: type[Parameters]) -> str | None:
     if kind == "tuple_type":
         return f"expected a list, got {got}"
     return f"{found['msg'].lower()}, got {got}"
+
+
+def problems_of(key: Key, work: Callable[[], object]) -> list[Problem]:
+    """What is wrong under `key`. Models say what they lack when they run, so this runs them."""
+    try:
+        with np.errstate(all="ignore"):
+            work()
+    except Problems as error:
+        return [problem.placed_under(*key) for problem in error.problems]
+    except InputError as error:
+        return [Problem(key, str(error))]
+    return []

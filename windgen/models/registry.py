@@ -3,6 +3,7 @@
 import re
 from typing import Any, ClassVar, TypeVar
 
+from windgen._util.registry import add_to
 from windgen._util.text import suggestion
 from windgen.models.parameters import Parameters, Problem, Problems
 from windgen.models.values import describe
@@ -47,11 +48,7 @@ ModelClass = TypeVar("ModelClass", bound=type[Model])
 
 def register(model: ModelClass) -> ModelClass:
     """Make a model's name usable in configs."""
-    taken_by = model.registry.get(model.name, model)
-    if (taken_by.__module__, taken_by.__qualname__) != (model.__module__, model.__qualname__):
-        raise ValueError(f'the name "{model.name}" belongs to {taken_by.__qualname__}')
-    model.registry[model.name] = model
-    return model
+    return add_to(model.registry, model)
 
 
 class Unsuitable(Problems):

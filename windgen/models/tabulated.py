@@ -1,6 +1,7 @@
 """Models given as a table, inline or in a file."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any, ClassVar
 
@@ -23,13 +24,11 @@ class Tabulated(Parameters):
         model = super()._build(given, handler, context)
         if model.file is None:
             return model
-        try:
+        with reading_table():
             names = list(cls.columns.values())
             table = context["read_table"](model.file, names[:2], names[2:])
             present = {key: name for key, name in cls.columns.items() if name in table}
             return cls.parse({key: table.numbers(name) for key, name in present.items()})
-        except InputError as error:
-            raise Problems([Problem(("file",), str(error).splitlines()[0])]) from None
 
     def conflicts(self) -> Iterator[Problem]:
         lists = {key: values for key in self.columns if (values := getattr(self, key)) is not None}
@@ -45,3 +44,12 @@ class Tabulated(Parameters):
             for key, values in lists.items():
                 if len(values) != count:
                     yield Problem((key,), f"needs {count} values, as {axis} has; got {len(values)}")
+
+
+@contextmanager
+def reading_table() -> Iterator[None]:
+    """Turns an error in a table into a problem of the key `file`."""
+    try:
+        yield
+    except InputError as error:
+        raise Problems([Problem(("file",), str(error).splitlines()[0])]) from None

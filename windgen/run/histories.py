@@ -1,6 +1,7 @@
 """A realisation's samples as they are stored: by component and point, and finished."""
 
-from collections.abc import Generator, Iterator, Mapping
+from collections import abc
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,9 +11,9 @@ from windgen._util.arrays import Array, Indices
 from windgen.run.plan import Plan
 from windgen.run.wind_plan import WindPlan
 from windgen.storage.hdf5 import get_rows, put_rows
+from windgen.synthesis.generators import Generator
 from windgen.synthesis.phases import RandomStream
 from windgen.synthesis.process import Block, Progress
-from windgen.synthesis.process import Generator as Source
 
 
 class Piece(NamedTuple):
@@ -45,7 +46,7 @@ class Moments:
 
 def histories(
     plan: Plan, realization: int, arrays: Mapping[str, Any], progress: Progress
-) -> Generator[Piece, None, None]:
+) -> abc.Generator[Piece, None, None]:
     """Finished pieces, to be put in the arrays. Unfinished ones are kept there meanwhile."""
     if wind := plan.wind:
         stream = plan.wind_stream(realization)
@@ -64,7 +65,7 @@ def histories(
 
 
 def _generated(
-    wind: WindPlan, generator: Source, stream: RandomStream, progress: Progress
+    wind: WindPlan, generator: Generator, stream: RandomStream, progress: Progress
 ) -> Iterator[Piece]:
     for block in generator.blocks(stream, progress):
         yield from _by_point(wind, block)
@@ -76,7 +77,7 @@ def _by_point(wind: WindPlan, block: Block) -> Iterator[Piece]:
 
 
 def _rescaled(
-    wind: WindPlan, generator: Source, stream: RandomStream, progress: Progress
+    wind: WindPlan, generator: Generator, stream: RandomStream, progress: Progress
 ) -> Iterator[Piece]:
     """Each history with exactly the spectrum's sigma."""
     passes = 1 if generator.whole_histories else 2

@@ -98,7 +98,7 @@ class Plan:
     @cached_property
     def stored_config(self) -> tuple[str, str]:
         """As YAML with the choices made here, which gives the same field again; and its digest."""
-        choices = self.wind.choices if self.wind else {}
+        choices = {"method": self.method, **self.wind.generator.choices} if self.wind else {}
         return self.config.with_settings(seed=self.seed, **choices).to_yaml(), self.config.digest()
 
     def figures(self, realization: int) -> dict[str, Any]:
@@ -145,9 +145,9 @@ class Plan:
                 f"allowed only {format_size(allowed_memory())}; ask for more, or simulate less"
             )
         if self.memory > self.budget:
+            is_dense = self.wind and self.wind.generator.is_dense and self.point_count > 1000
             raise InputError(
                 f"this run needs about {format_size(self.memory)} of memory and the budget is "
                 f"{format_size(self.budget)}; raise --memory, or make the case smaller"
-                + "; the method sparse needs far less"
-                * (self.method != "sparse" and self.point_count > 1000)
+                + ("; the method sparse needs far less" if is_dense else "")
             )

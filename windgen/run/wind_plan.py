@@ -9,15 +9,11 @@ import numpy as np
 
 from windgen._util.arrays import Array
 from windgen.config import Config
+from windgen.config.settings import GENERATOR_KEYS
 from windgen.synthesis import accuracy
 from windgen.synthesis.accuracy import Errors
-from windgen.synthesis.generators.ar.generator import ArGenerator
-from windgen.synthesis.generators.fft import FftGenerator
-from windgen.synthesis.generators.sfft import EvenKnotGenerator, SfftGenerator, interpolation_pays
-from windgen.synthesis.generators.sparse import AUTOMATIC_ABOVE, SparseGenerator, usual_neighbours
-from windgen.synthesis.generators.sparse_trial import Forecast, forecast
-from windgen.synthesis.generators.sr import CosineSumGenerator
-from windgen.synthesis.process import Generator, Group, Variances
+from windgen.synthesis.generators import Generator, Setup
+from windgen.synthesis.process import Variances
 from windgen.synthesis.resources import Resources, workers
 from windgen.synthesis.scheme_errors import scheme_errors
 from windgen.wind.conditioning import Conditioning
@@ -31,8 +27,6 @@ class WindPlan:
         self.grid = config.grid
         self.dtype = np.dtype(config.output.dtype)
         self.target = config.target()
-        self._resources = resources
-        self.method = self._method()
         self.conditioning = Conditioning(config, self.target) if config.measurements else None
         self.speed_factor: Array | None = None
         """The mean speed at each step over `site.speed`, if it varies."""
@@ -43,72 +37,27 @@ class WindPlan:
             self.speed_factor = speeds / self.target.layout.flow.speed
             if storm.turbulence == "evolutionary":
                 self.blend = choose_blend(config, self.target, self.speed_factor)
-                self._resources = replace(resources, realizations=1)
-        self.generator = self._generator(self.target)
+                resources = replace(resources, realizations=1)
+        settings = config.simulation
+        self._setup = Setup(
+            self.target.groups,
+            self.target.layout.positions,
+            self.grid,
+            self.dtype,
+            resources,
+            **{key: getattr(settings, key) for key in GENERATOR_KEYS},
+        )
+        self.generator = settings.generator.create(self._setup)
+        self.method = self.generator.name
 
     @property
     def blend_error(self) -> float:
         return self.blend.error if self.blend else 0.0
 
-    def _method(self) -> str:
-        settings = self.config.simulation
-        if settings.method != "auto":
-            return settings.method
-        if settings.interpolation != "adaptive":
-            return "sfft"
-        if self._wants_sparse and not (self.sparse_forecast and self.sparse_forecast.falls_short):
-            return "sparse"
-        return "sfft" if interpolation_pays(self.target.groups, self.grid) else "fft"
-
-    @property
-    def _factorised_groups(self) -> list[Group]:
-        return [each for each in self.target.groups if each.coherence and not each.coherence.chain]
-
-    @property
-    def _wants_sparse(self) -> bool:
-        settings = self.config.simulation
-        if settings.method != "auto" or settings.interpolation != "adaptive":
-            return settings.method == "sparse"
-        is_large = len(self.target.layout) > AUTOMATIC_ABOVE
-        return bool(self._factorised_groups) and is_large and settings.scheme == "single"
-
-    @property
-    def _neighbours(self) -> int:
-        return self.config.simulation.neighbours or usual_neighbours(self.target.layout.positions)
-
-    @cached_property
-    def sparse_forecast(self) -> Forecast | None:
-        """For the group that fares worst, where `sparse` is wanted and there is a doubt."""
-        if not self._wants_sparse:
-            return None
-        with workers(self._resources.threads, self._resources.threads) as pool:
-            groups = self._factorised_groups
-            found = [forecast(each, self.grid, self._neighbours, pool) for each in groups]
-        return max(
-            filter(None, found),
-            key=lambda each: (each.falls_short, accuracy.excess(each.errors)),
-            default=None,
-        )
-
     @cached_property
     def scheme_errors(self) -> Errors:
         with workers(1, 1):
             return accuracy.worst(*(scheme_errors(each, self.grid) for each in self.target.groups))
-
-    def _generator(self, target: WindTarget) -> Generator:
-        settings = self.config.simulation
-        common = (target.groups, self.grid, self.dtype, self._resources)
-        if self.method == "sr":
-            return CosineSumGenerator(*common)
-        if self.method == "ar":
-            return ArGenerator(*common, settings.order)
-        if self.method == "fft":
-            return FftGenerator(*common)
-        if self.method == "sparse":
-            return SparseGenerator(*common, self._neighbours, settings.tolerance)
-        if settings.interpolation == "adaptive":
-            return SfftGenerator(*common, settings.tolerance)
-        return EvenKnotGenerator(*common, settings.interpolation, settings.knots)
 
     @cached_property
     def stationary_targets(self) -> list[WindTarget]:
@@ -125,7 +74,7 @@ class WindPlan:
             yield self.generator
             return
         for target in self.stationary_targets:
-            yield (generator := self._generator(target))
+            yield (generator := type(self.generator)(replace(self._setup, groups=target.groups)))
             self.generator.diagnostics.include(*generator.diagnostics.measured())
 
     def mixture(self, steps: slice = slice(None), weights: Array | None = None) -> Array:
@@ -149,14 +98,6 @@ class WindPlan:
             figures |= accuracy.figures(self.blend.errors, "evolution_")
         figures |= accuracy.figures(self.scheme_errors, "scheme_")
         return figures | ({"records": len(self.conditioning.records)} if self.conditioning else {})
-
-    @property
-    def choices(self) -> dict[str, Any]:
-        """The settings that were left to it."""
-        chosen = {
-            key: value for key, value in self.figures.items() if key in ("order", "neighbours")
-        }
-        return {"method": self.method, **chosen}
 
     @cached_property
     def stationary_variances(self) -> dict[str, Array]:

@@ -6,13 +6,8 @@ from typing import Any
 
 from windgen.storage.field import Field, sample_type, wind_components
 from windgen.storage.results import Results
+from windgen.synthesis.accuracy import QUANTITIES, variance_errors
 
-_QUANTITIES = {
-    "point": "at a point",
-    "sum": "in the sum over the points",
-    "difference": "in neighbours' differences",
-    "uw": "in the covariance of u and w",
-}
 _ERROR_ROWS = [
     ("errors", "", "each in its worst octave"),
     ("by blend", "evolution_", "each in its worst octave"),
@@ -128,22 +123,6 @@ def departures(attrs: Mapping[str, Any]) -> dict[str, str]:
     if attrs.get("repair_change"):
         rows["repair"] = f"coherence changed by up to {attrs['repair_change']:.2g} to make it valid"
     for label, prefix, scope in _ERROR_ROWS:
-        if any(attrs.get(f"{prefix}{kind}_error") for kind in _QUANTITIES):
+        if any(attrs.get(f"{prefix}{kind}_error") for kind in QUANTITIES):
             rows[label] = f"{variance_errors(attrs, prefix)}, {scope}"
     return rows
-
-
-def variance_errors(attrs: Mapping[str, Any], prefix: str = "") -> str:
-    """The errors that a structure feels, as a phrase."""
-    parts = [
-        f"{_percent(attrs[key])} {quantity}"
-        for kind, quantity in _QUANTITIES.items()
-        if (key := f"{prefix}{kind}_error") in attrs
-    ]
-    return ", ".join(parts)
-
-
-def _percent(share: float) -> str:
-    if abs(share) < 0.0005:
-        return "0 %"
-    return f"{100 * share:+.1f} %" if abs(share) < 0.1 else f"{100 * share:+,.0f} %"

@@ -9,14 +9,21 @@ Each error is the generator's value over the target's, less 1, in the band where
 Both values come from covariances, so there is no sampling error. Of many points a spread is taken.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice, pieces_within
+
+QUANTITIES = {
+    "point": "at a point",
+    "sum": "in the sum over the points",
+    "difference": "in neighbours' differences",
+    "uw": "in the covariance of u and w",
+}
 
 LIMITS = {"point": 0.02, "sum": 0.03, "difference": 0.2, "uw": 0.03}
 """Larger errors are worth a warning."""
@@ -202,3 +209,25 @@ def octaves(bands: range) -> list[range]:
     edges = {2**power - 1 for power in range(bands.stop.bit_length())}
     inner = sorted(edge for edge in edges if bands.start < edge < 0.9 * bands.stop)
     return [range(a, b) for a, b in zip([bands.start, *inner], [*inner, bands.stop], strict=True)]
+
+
+def variance_errors(attrs: Mapping[str, Any], prefix: str = "") -> str:
+    """The errors that a structure feels, as a phrase."""
+    parts = [
+        f"{_percent(attrs[key])} {quantity}"
+        for kind, quantity in QUANTITIES.items()
+        if (key := f"{prefix}{kind}_error") in attrs
+    ]
+    return ", ".join(parts)
+
+
+def _percent(share: float) -> str:
+    if abs(share) < 0.0005:
+        return "0 %"
+    return f"{100 * share:+.1f} %" if abs(share) < 0.1 else f"{100 * share:+,.0f} %"
+
+
+def describe_errors(errors: Errors) -> str:
+    low, high = max(errors.items(), key=lambda item: excess(dict([item])))[1].band
+    where = " to ".join(dict.fromkeys(f"{end:.2g}" for end in (low, high)))
+    return f"Variances are off by {variance_errors(figures(errors))}, most at {where} Hz"

@@ -4,15 +4,14 @@ The process's cross-spectral matrix is G = D C D*. D is diagonal: each channel's
 and delay. C, the coherence, has a unit diagonal.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.synthesis.diagnostics import Diagnostics
-from windgen.synthesis.phases import RandomStream, turns_to_phasors
+from windgen.synthesis.phases import turns_to_phasors
 
 OfFrequency = Callable[[Array], Array]
 Progress = Callable[[float], None]
@@ -91,6 +90,10 @@ class Group:
     def size(self) -> int:
         return len(self.members[0])
 
+    @property
+    def needs_factorising(self) -> bool:
+        return self.coherence is not None and self.coherence.chain is None
+
 
 @dataclass(frozen=True)
 class Variances:
@@ -110,24 +113,3 @@ class Block(NamedTuple):
     channels: Indices
     start: int
     values: Array
-
-
-class Generator(Protocol):
-    diagnostics: Diagnostics
-    whole_histories: bool
-    """Whether each block spans the whole duration."""
-
-    @property
-    def memory(self) -> int:
-        """Estimated peak, in bytes."""
-
-    @property
-    def scratch(self) -> int:
-        """Bytes of temporary disk space."""
-
-    @property
-    def factorises_once(self) -> bool:
-        """Whether later realisations reuse the first one's factors."""
-
-    def blocks(self, stream: RandomStream, progress: Progress) -> Iterator[Block]:
-        """One realisation: every sample of every channel, once."""

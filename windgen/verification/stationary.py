@@ -85,7 +85,7 @@ def _config_at_records(wind: WindPlan, points: list[int]) -> Config:
     alone = config.model_copy(update={"points": (group,), "measurements": (), "waves": None})
     vars(alone).pop("all_points", None)  # It is cached, and was copied.
     return alone.with_settings(
-        method="ar" if grid.is_continuous else "fft",
+        method=wind.generator.reference_method,
         duration=grid.duration,
         stream=config.simulation.stream ^ _ANOTHER_STREAM,
     )

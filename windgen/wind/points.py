@@ -9,9 +9,9 @@ from pydantic import Field
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.text import suggestion
-from windgen.errors import InputError
-from windgen.models.parameters import Parameters, Problem, Problems
+from windgen.models.parameters import Parameters, Problem
 from windgen.models.registry import Unsuitable
+from windgen.models.tabulated import reading_table
 from windgen.models.values import Coordinate, Position, Text, Whole, read_number
 
 MAX_POINTS = 1_000_000
@@ -80,13 +80,11 @@ class PointGroup(Parameters):
         group = super()._build(given, handler, context)
         if group.file is None:
             return group
-        try:
+        with reading_table():
             table = context["read_table"](group.file, "xyz", ["name"])
             xyz = list(zip(*map(table.numbers, "xyz"), strict=True))
             names = table.texts("name") if "name" in table else group.names
             return cls.parse({"name": group.name, "xyz": xyz, "names": names})
-        except InputError as error:
-            raise Problems([Problem(("file",), str(error).splitlines()[0])]) from None
 
     def conflicts(self) -> Iterator[Problem]:
         shapes = [shape for shape in _SHAPES if getattr(self, shape) is not None]

@@ -19,7 +19,6 @@ from windgen.synthesis.resources import Communicator, Item
 
 Answer = TypeVar("Answer")
 
-_SERIAL_METHODS = ("sr", "ar")
 _LAUNCHED_RANKS = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 
 
@@ -96,8 +95,8 @@ class MpiCommunicator(Communicator):
         return min(self.allgather(own_threads)), min(self.allgather(own_memory))
 
     def splits(self, campaign: Campaign, tasks: Sequence[Task]) -> bool:
-        methods = (campaign.config(task.case).simulation.method for task in tasks)
-        return len(tasks) < self.size and not any(each in _SERIAL_METHODS for each in methods)
+        generators = (campaign.config(task.case).simulation.generator for task in tasks)
+        return len(tasks) < self.size and all(each.splits_over_ranks for each in generators)
 
     def run_together(
         self, runner: Runner, tasks: Sequence[Task], progress: Progress

@@ -84,7 +84,7 @@ def notes(plan: Plan) -> Iterator[str]:
     if plan.config.measurements and plan.config.points[-1].name == MEASURED_GROUP:
         yield f'the places of records are among the points, in the group "{MEASURED_GROUP}"'
     method = plan.method if plan.wind else None
-    unused = plan.config.simulation.unused_keys(method)
+    unused = plan.config.simulation.unused_keys(plan.wind.generator if plan.wind else None)
     if plan.wind and plan.wind.blend:
         unused = [key for key in unused if key != "tolerance"]
     if unused:

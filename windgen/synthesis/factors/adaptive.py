@@ -73,7 +73,6 @@ class AdaptiveSource(FactorSource):
         self._dtype = dtype
         self._diagnostics = diagnostics
         self._tolerance = tolerance
-        self._kept: list[tuple[range, Factor]] = []
         self._last_knot: dict[float, Knot] = {}
         factor_bytes = coherence.size**2 * factor_type(coherence, dtype).itemsize
         panel_bytes = [self._knot_count(bands) * factor_bytes // 2 for bands in self._decades()]
@@ -83,19 +82,10 @@ class AdaptiveSource(FactorSource):
             to_keep=sum(panel_bytes),
         )
 
-    def segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
-        if self._kept:
-            yield from self._kept
-            return
+    def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         matrices = CoherenceMatrices(self._coherence, self._diagnostics)
-        segments = (
-            each
-            for bands in self._decades()
-            for each in self._cover(bands, self._knot_count(bands), matrices, workers)
-        )
-        if self.keep:
-            self._kept = list(segments)
-        yield from self._kept or segments
+        for bands in self._decades():
+            yield from self._cover(bands, self._knot_count(bands), matrices, workers)
 
     def release(self) -> None:
         self._last_knot = {}

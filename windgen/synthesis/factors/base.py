@@ -1,7 +1,7 @@
 """What the FFT generator asks of a factor."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -57,10 +57,17 @@ class FactorSource(ABC):
     """Whether to keep the factors for the next realisation."""
     wanted = range(2**62)
     """It may leave out segments that have none of these bands."""
+    _kept: Sequence[tuple[range, Factor]] = ()
+
+    def segments(self, workers: Workers) -> Iterable[tuple[range, Factor]]:
+        """Runs of bands that cover the grid, each with its factor."""
+        if self.keep and not self._kept:
+            self._kept = list(self._segments(workers))
+        return self._kept or self._segments(workers)
 
     @abstractmethod
-    def segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
-        """Runs of bands that cover the grid, each with its factor."""
+    def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
+        """Works them out, one at a time."""
 
     def release(self) -> None:  # noqa: B027
         """Free what the next realisation does not need."""

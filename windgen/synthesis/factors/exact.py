@@ -71,7 +71,6 @@ class ExactSource(FactorSource):
         self._grid = grid
         self._dtype = dtype
         self._diagnostics = diagnostics
-        self._factor: ExactFactor | None = None
         one_factor = coherence.size**2 * factor_type(coherence, dtype).itemsize
         # With `deodatis`, each of up to three members has its own lines.
         copies = grid.channels // coherence.size if grid.scheme == "deodatis" else 1
@@ -81,12 +80,6 @@ class ExactSource(FactorSource):
             to_keep=one_factor * len(grid.bands) * copies,
         )
 
-    def segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
-        if self._factor is None:
-            matrices = CoherenceMatrices(self._coherence, self._diagnostics)
-            self._factor = ExactFactor(matrices, self._dtype, self.keep)
-        yield self._grid.bands, self._factor
-
-    def release(self) -> None:
-        if not self.keep:
-            self._factor = None
+    def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
+        matrices = CoherenceMatrices(self._coherence, self._diagnostics)
+        yield self._grid.bands, ExactFactor(matrices, self._dtype, self.keep)

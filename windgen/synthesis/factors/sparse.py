@@ -74,7 +74,6 @@ class SparseSource(FactorSource):
         self._diagnostics = diagnostics
         self._neighbours = neighbours
         self._tolerance = tolerance
-        self._kept: list[tuple[range, Factor]] = []
         self._copies = coherence.size // len(coherence.positions)
         entries = coherence.size * (min(neighbours, coherence.size) + 1) * self._copies
         knot_bytes = entries * self._dtype.itemsize
@@ -101,17 +100,12 @@ class SparseSource(FactorSource):
         edges = np.rint(np.geomspace(bands.start + 1, bands.stop, count + 1)).astype(int).tolist()
         return [range(a, b) for a, b in zip([bands.start, *edges[1:-1]], edges[1:], strict=True)]
 
-    def segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
-        if self.keep:
-            self._kept = self._kept or list(self._sweeps(workers))
-        yield from self._kept or self._sweeps(workers)
-
     def release(self) -> None:
         if not self.keep:
             for name in ("graph", "_coarse"):
                 self.__dict__.pop(name, None)
 
-    def _sweeps(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
+    def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         # Steps that grow take in the few coarse points as well as the many fine ones.
         size = self._coherence.size
         trial = Regressions(self._coherence, self.graph, _spread(size, _TRIAL_CHANNELS))

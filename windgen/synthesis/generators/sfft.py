@@ -1,75 +1,53 @@
 """The method `sfft`: as `fft`, with factors interpolated between a few frequencies."""
 
-from collections.abc import Sequence
-
-import numpy as np
+from collections.abc import Callable
+from dataclasses import replace
 
 from windgen.synthesis.factors.adaptive import AdaptiveSource, working_type
 from windgen.synthesis.factors.base import FactorSource
 from windgen.synthesis.factors.li import EvenKnots
+from windgen.synthesis.generators.base import ErrorBounds, Setup, register
 from windgen.synthesis.generators.fft import FftGenerator
-from windgen.synthesis.grid import Grid
 from windgen.synthesis.process import Group, GroupCoherence
-from windgen.synthesis.resources import Resources
-
-# Measured on small cases: below these, placing knots costs more than it saves.
-_FEWEST_FACTORISATIONS = 50
-_FEWEST_MATRIX_ENTRIES = 2_000_000
 
 
-def interpolation_pays(groups: Sequence[Group], grid: Grid) -> bool:
-    """Decided by size alone, so that every machine makes the same choice."""
-    for group in groups:
-        if group.coherence and not group.coherence.chain:
-            count = len(grid.bands) * (group.size if grid.scheme == "deodatis" else 1)
-            if count >= _FEWEST_FACTORISATIONS and count * group.size**2 >= _FEWEST_MATRIX_ENTRIES:
-                return True
-    return False
-
-
+@register
 class SfftGenerator(FftGenerator):
-    def __init__(
-        self,
-        groups: Sequence[Group],
-        grid: Grid,
-        dtype: np.dtype,
-        resources: Resources,
-        tolerance: float,
-    ) -> None:
-        self._tolerance = tolerance
-        super().__init__(groups, grid, working_type(dtype, tolerance), resources)
+    name = "sfft"
+
+    def __init__(self, setup: Setup) -> None:
+        self._is_adaptive = setup.interpolation == "adaptive"
+        self.used_keys = ("interpolation", "tolerance" if self._is_adaptive else "knots")
+        if self._is_adaptive:
+            setup = replace(setup, dtype=working_type(setup.dtype, setup.tolerance))
+        else:
+            # Li's factors hold the spectra, so components cannot share them.
+            apart = [Group((m,), group.coherence) for group in setup.groups for m in group.members]
+            setup = replace(setup, groups=apart)
+        super().__init__(setup)
 
     def _source(self, group: Group, coherence: GroupCoherence) -> FactorSource:
-        if coherence.chain:
+        if self._is_adaptive:
             return super()._source(group, coherence)
-        return AdaptiveSource(coherence, self._grid, self._dtype, self.diagnostics, self._tolerance)
+        setup = self.setup
+        common = coherence, setup.grid, setup.dtype, self.diagnostics
+        return EvenKnots(group.members[0], *common, setup.interpolation, setup.knots)
 
+    def _general_source(self, group: Group, coherence: GroupCoherence) -> FactorSource:
+        setup = self.setup
+        return AdaptiveSource(coherence, setup.grid, setup.dtype, self.diagnostics, setup.tolerance)
 
-class EvenKnotGenerator(FftGenerator):
-    """Li et al.'s own variant."""
+    def cause_of_errors(self, past_limits: bool) -> tuple[str, str | None] | None:
+        if self._is_adaptive:
+            return super().cause_of_errors(past_limits)
+        return (
+            f"{self.setup.interpolation} interpolation on {self.setup.knots} even knots leaves the "
+            f"cross-spectra off by up to {100 * self.diagnostics.interpolation_error:.3g} % of "
+            "sqrt(S_j S_k)"
+        ), "It is meant for comparisons, and adaptive meets the tolerance"
 
-    def __init__(
-        self,
-        groups: Sequence[Group],
-        grid: Grid,
-        dtype: np.dtype,
-        resources: Resources,
-        kind: str,
-        knots: int,
-    ) -> None:
-        self._kind = kind
-        self._knots = knots
-        # These factors hold the spectra, so components cannot share them.
-        apart = [Group((member,), group.coherence) for group in groups for member in group.members]
-        super().__init__(apart, grid, dtype, resources)
-
-    def _source(self, group: Group, coherence: GroupCoherence) -> FactorSource:
-        return EvenKnots(
-            group.members[0],
-            coherence,
-            self._grid,
-            self._dtype,
-            self.diagnostics,
-            self._kind,
-            self._knots,
-        )
+    def error_bounds(self, recorded: Callable[[str], float]) -> ErrorBounds:
+        bounds, error = super().error_bounds(recorded), recorded("interpolation_error")
+        if self._is_adaptive:
+            return bounds
+        return ErrorBounds(error, bounds.repair, max(error, bounds.spectra))

@@ -1,42 +1,79 @@
 """The method `sparse`: time and memory in proportion to the number of points."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen.synthesis.accuracy import excess
 from windgen.synthesis.factors.base import FactorSource
 from windgen.synthesis.factors.sparse import SparseSource
+from windgen.synthesis.generators.base import ErrorBounds, Setup, register
 from windgen.synthesis.generators.fft import FftGenerator
-from windgen.synthesis.grid import Grid
+from windgen.synthesis.generators.sparse_trial import Forecast, forecast
 from windgen.synthesis.process import Group, GroupCoherence
-from windgen.synthesis.resources import Resources
+from windgen.synthesis.resources import workers
 
-AUTOMATIC_ABOVE = 5000
-"""Distinct points."""
+_ERROR_WORTH_A_WARNING = 0.05
+_REMEDY = "Raise simulation.neighbours, or use the method sfft"
 
 
-def usual_neighbours(positions: Array) -> int:
+def _usual_neighbours(positions: Array) -> int:
     """Points that fill a volume need more than those of a line or a plane."""
     spread = np.linalg.svd(positions - positions.mean(axis=0), compute_uv=False)
     return 50 if len(spread) == 3 and spread[2] > 0.01 * spread[0] else 30
 
 
+@register
 class SparseGenerator(FftGenerator):
-    def __init__(
-        self,
-        groups: Sequence[Group],
-        grid: Grid,
-        dtype: np.dtype,
-        resources: Resources,
-        neighbours: int,
-        tolerance: float,
-    ) -> None:
-        self._settings = neighbours, tolerance
-        super().__init__(groups, grid, dtype, resources)
-        self.diagnostics.neighbours = neighbours
+    name = "sparse"
+    schemes = ("single",)
+    is_dense = False
+    used_keys = ("tolerance", "neighbours")
 
-    def _source(self, group: Group, coherence: GroupCoherence) -> FactorSource:
-        if coherence.chain:
-            return super()._source(group, coherence)
-        return SparseSource(group, self._grid, self._dtype, self.diagnostics, *self._settings)
+    def __init__(self, setup: Setup) -> None:
+        self._neighbours = setup.neighbours or _usual_neighbours(setup.positions)
+        super().__init__(setup)
+        self.diagnostics.neighbours = self._neighbours
+
+    def _general_source(self, group: Group, coherence: GroupCoherence) -> FactorSource:
+        grid, dtype, tolerance = self.setup.grid, self.setup.dtype, self.setup.tolerance
+        return SparseSource(group, grid, dtype, self.diagnostics, self._neighbours, tolerance)
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        return {"neighbours": self._neighbours}
+
+    @cached_property
+    def forecast(self) -> Forecast | None:
+        """For the group that fares worst; None if every group is sure to fare well."""
+        grid, threads = self.setup.grid, self.setup.resources.threads
+        groups = [each for each in self.setup.groups if each.needs_factorising]
+        with workers(threads, threads) as pool:
+            found = filter(None, [forecast(each, grid, self._neighbours, pool) for each in groups])
+        return max(found, key=lambda each: (each.falls_short, excess(each.errors)), default=None)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        return [str(self.forecast)] if self.forecast and not self.forecast.falls_short else []
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        falls_short = self.forecast and self.forecast.falls_short
+        return [f"{self.forecast}. {_REMEDY}"] if falls_short else []
+
+    def cause_of_errors(self, past_limits: bool) -> tuple[str, str | None] | None:
+        error = self.diagnostics.coherence_error
+        if error <= _ERROR_WORTH_A_WARNING and not (error and past_limits):
+            return super().cause_of_errors(past_limits)
+        cause = f"with {self._neighbours} neighbours, sparse misses some coherence by about "
+        if self.diagnostics.largest_repair < error / 2:
+            return f"{cause}{error:.2g}", _REMEDY
+        return f"{cause}{error:.2g}, mostly as no field has the coherence asked for", None
+
+    def error_bounds(self, recorded: Callable[[str], float]) -> ErrorBounds:
+        # The stored figure is from a sample of the pairs, and may miss the worst.
+        bounds, error = super().error_bounds(recorded), recorded("coherence_error")
+        return ErrorBounds(2 * error, bounds.repair, max(error / 2, bounds.spectra))

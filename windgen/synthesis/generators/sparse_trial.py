@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windgen.synthesis.accuracy import Errors, excess, spread, worst
+from windgen.synthesis.accuracy import Errors, describe_errors, excess, spread, worst
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.audit import FactorAudit
 from windgen.synthesis.factors.exact import ExactFactor
@@ -36,6 +36,12 @@ class Forecast(NamedTuple):
         tolerated = max(_TOLERATED_EXCESS, _OVER_DENSE * excess(self.dense_errors))
         beyond_dense = self.coherence_error - self.dense_coherence_error
         return excess(self.errors) > tolerated or beyond_dense > _COHERENCE_MARGIN
+
+    def __str__(self) -> str:
+        return (
+            f"in a trial, sparse missed some coherence by about {self.coherence_error:.2g}, and a "
+            f"dense factor by {self.dense_coherence_error:.2g}. {describe_errors(self.errors)}"
+        )
 
 
 def forecast(group: Group, grid: Grid, neighbours: int, workers: Workers) -> Forecast | None:

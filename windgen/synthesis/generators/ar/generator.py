@@ -1,20 +1,21 @@
 """Runs the fitted filters, a block of steps at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from windgen._util.arrays import Array
 from windgen._util.ranges import pieces
-from windgen.synthesis.diagnostics import Diagnostics, SpectralFit
+from windgen.synthesis.diagnostics import SpectralFit
 from windgen.synthesis.generators.ar.fit import CHUNK_BYTES, ArFit
-from windgen.synthesis.grid import Grid
+from windgen.synthesis.generators.base import ErrorBounds, Generator, Setup, register
 from windgen.synthesis.phases import RandomStream
-from windgen.synthesis.process import Block, Group, Progress
-from windgen.synthesis.resources import PROCESS_BYTES, Resources, workers
+from windgen.synthesis.process import Block, Progress
+from windgen.synthesis.resources import PROCESS_BYTES, workers
 
-GOOD_FIT = 0.05
+_GOOD_FIT = 0.05
 """The default order is the first of `_ORDERS` whose spectral error is below this."""
 
 _ORDERS = (2, 4, 8, 16, 32, 64, 128, 256)
@@ -23,24 +24,16 @@ _LARGEST_DEFAULT_STATE = 16384
 _STEPS_PER_BLOCK = 4096
 
 
-class ArGenerator:
-    whole_histories = False
-    factorises_once = True
-    scratch = 0
+@register
+class ArGenerator(Generator):
+    name = reference_method = "ar"
+    has_lines = takes_evolution = False
+    used_keys = ("order",)
 
-    def __init__(
-        self,
-        groups: Sequence[Group],
-        grid: Grid,
-        dtype: np.dtype,
-        resources: Resources,
-        order: int | None,
-    ) -> None:
-        self.diagnostics = Diagnostics()
-        self._groups = groups
-        self._grid = grid
-        self._dtype = dtype
-        self._threads = resources.threads
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        groups, order = setup.groups, setup.order
+        self._threads = setup.resources.threads
         coupled = max((group.size for group in groups if group.coherence), default=1)
         defaults = [each for each in _ORDERS if each * coupled <= _LARGEST_DEFAULT_STATE]
         defaults = defaults or list(_ORDERS[:1])
@@ -52,27 +45,62 @@ class ArGenerator:
         entries = [g.size ** (2 if g.coherence else 1) for g in groups for _ in g.members]
         model_bytes = 8 * (self._highest_order + 1) * (sum(entries) + 2 * max(entries))
         model_bytes += 8 * self._orders[-1] * 5 * sum(entries)
-        self.memory = PROCESS_BYTES + model_bytes + 8 * max(CHUNK_BYTES, 16 * max(entries))
+        self._bytes = model_bytes + 8 * max(CHUNK_BYTES, 16 * max(entries))
+
+    @property
+    def memory(self) -> int:
+        return PROCESS_BYTES + self._bytes
+
+    @property
+    def factorises_once(self) -> bool:
+        return True
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        return {"order": self.diagnostics.fit.order} if self.diagnostics.fit else {}
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        grid = self.setup.grid
+        warning = (
+            f"ar cannot cut off sharply: it keeps the variance of {grid.f_low:.4g} to "
+            f"{grid.f_up:.4g} Hz, but some of that leaks outside; for a sharp cut-off use fft"
+        )
+        return [warning] if grid.f_low or grid.f_up < 0.499 / grid.dt else []
+
+    def cause_of_errors(self, past_limits: bool) -> tuple[str, str | None] | None:
+        if (fit := self.diagnostics.fit) and (fit.error > _GOOD_FIT or past_limits):
+            return (
+                f"at order {fit.order}, ar puts {100 * fit.error:.1f} % of a variance or "
+                "covariance at the wrong frequencies"
+            ), "Raise simulation.order, or use fft"
+        return super().cause_of_errors(past_limits)
+
+    def error_bounds(self, recorded: Callable[[str], float]) -> ErrorBounds:
+        # The filter is fitted afresh, and an earlier release may have repaired it otherwise.
+        return ErrorBounds(recorded("repair_change"), 0.0, recorded("repair_change") / 4)
 
     @cached_property
     def fits(self) -> list[ArFit]:
         with workers(1, self._threads):
             fits = [
-                ArFit(member, group.coherence, self._grid, self._highest_order, self.diagnostics)
-                for group in self._groups
+                ArFit(
+                    member, group.coherence, self.setup.grid, self._highest_order, self.diagnostics
+                )
+                for group in self.setup.groups
                 for member in group.members
             ]
             for order in self._orders:
                 for fit in fits:
                     fit.model.raise_order(order)
                 self.diagnostics.fit = SpectralFit.worst([fit.quality() for fit in fits])
-                if self.diagnostics.fit.error <= GOOD_FIT:
+                if self.diagnostics.fit.error <= _GOOD_FIT:
                     break
             self.diagnostics.record_errors(*(fit.errors() for fit in fits))
         return fits
 
     def blocks(self, stream: RandomStream, progress: Progress) -> Iterator[Block]:
-        work = sum(len(fit.member) for fit in self.fits) * self._grid.steps
+        work = sum(len(fit.member) for fit in self.fits) * self.setup.grid.steps
         with workers(1, self._threads):
             for fit in self.fits:
                 for block in self._run(fit, stream):
@@ -88,7 +116,7 @@ class ArGenerator:
             return stream.normals(channels, draws).reshape(-1, size, len(draws)).transpose(0, 2, 1)
 
         past = model.stationary_start(normals(range(order)))
-        for steps in pieces(range(self._grid.steps), self._block_steps):
+        for steps in pieces(range(self.setup.grid.steps), self._block_steps):
             noise = normals(range(order + steps.start, order + steps.stop)) @ model.noise_factor.mT
             samples = np.ascontiguousarray(np.concatenate([past, noise], axis=1))
             flat = samples.reshape(len(samples), -1, 1)
@@ -99,5 +127,5 @@ class ArGenerator:
             yield Block(
                 channels,
                 steps.start,
-                values.reshape(len(channels), -1).astype(self._dtype, order="C"),
+                values.reshape(len(channels), -1).astype(self.setup.dtype, order="C"),
             )
