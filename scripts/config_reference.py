@@ -4,8 +4,9 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from windgen.config.json_schema import families, json_schema
+from windgen.config.json_schema import json_schema
 from windgen.models import Spectrum
+from windgen.models.registry import families
 
 SCHEMA = json_schema()
 DEFINITIONS = SCHEMA["$defs"]

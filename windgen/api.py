@@ -1,24 +1,33 @@
-"""The commands, as Python functions."""
+"""The public functions. Every command is a thin call to one of them.
+
+Each imports what it needs when it is called, which keeps start-up short. Warnings are issued as
+`WindgenWarning`; the summaries and notes that commands print go to the logger `windgen`.
+"""
+
+from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from io import BytesIO
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from windgen._util.machine import allowed_memory
-from windgen._util.text import format_size
-from windgen.config import ConfigSource, load_config
-from windgen.config.loading import as_document
-from windgen.config.sweep import Sweep
-from windgen.errors import InputError, WindgenError, WindgenWarning
-from windgen.run.campaign.files import Campaign, CampaignOptions
-from windgen.run.campaign.runner import Runner
-from windgen.run.plan import Plan, sample_bytes
-from windgen.run.realization import run_to_arrays
-from windgen.run.warnings import all_warnings
-from windgen.storage.field import Field
-from windgen.verification.opening import FieldSource, open_ensembles
-from windgen.verification.verdict import Verdict, judge
+from windgen.errors import InputError, require_extra
+
+if TYPE_CHECKING:
+    from windgen._util.text import Words
+    from windgen.config import Config, ConfigSource
+    from windgen.run.campaign.files import Campaign
+    from windgen.run.campaign.tasks import Tasks
+    from windgen.storage.field import Field
+    from windgen.storage.results import Results
+    from windgen.structures.job import Job
+    from windgen.verification.verdict import Verdict
+
+PathLike = str | os.PathLike[str]
 
 
 def simulate(
@@ -28,7 +37,38 @@ def simulate(
     threads: int | None = None,
     memory: str | int | None = None,
 ) -> Field:
-    """One realisation as arrays. `memory` limits the work, not the arrays returned."""
+    """Simulates one realisation in memory.
+
+    Parameters
+    ----------
+    config : str, path-like, mapping or Config
+        As for `load_config`.
+    realization : int
+        Counts from 0. Each gives an independent field from the same seed.
+    threads : int, optional
+        Default: all the cores that the process is allowed.
+    memory : str or int, optional
+        The budget for the work, besides the arrays returned: bytes, or as in "2GB". Default: half
+        of what the process is allowed.
+
+    Returns
+    -------
+    Field
+        `field["u"]` holds fluctuations in m/s, shaped (point, time).
+
+    Examples
+    --------
+    >>> field = windgen.simulate(windgen.example_configs()["eurocode"])
+    >>> total_speed = field.mean_speed[:, None] + field["u"]
+    >>> total_speed.shape
+    (24, 6000)
+    """
+    from windgen._util.messages import warn
+    from windgen.config import load_config
+    from windgen.run.plan import Plan
+    from windgen.run.realization import require_room_for_arrays, run_to_arrays
+    from windgen.run.warnings import all_warnings
+
     if not 0 <= realization < 2**32:
         raise InputError(f"realization counts from 0 and is below 2**32, got {realization}")
     plan = Plan(load_config(config), threads, memory)
@@ -36,43 +76,599 @@ def simulate(
         raise InputError(
             f"realization {realization} has no quantile; raise simulation.realizations"
         )
-    plan.require_memory()
-    if sample_bytes(plan.config) + plan.memory > allowed_memory():
-        raise InputError(
-            f"the field takes {format_size(sample_bytes(plan.config))} and does not fit in memory; "
-            "use simulate_to_file"
-        )
+    require_room_for_arrays(plan)
     field = run_to_arrays(plan, realization)
-    _warn(all_warnings(plan))
+    warn(all_warnings(plan))
     return field
 
 
 def simulate_to_file(
     config: ConfigSource,
-    path: str | os.PathLike[str] | None = None,
+    path: PathLike | None = None,
     *,
+    overrides: Mapping[str, Any] | None = None,
     force: bool = False,
     threads: int | None = None,
     memory: str | int | None = None,
+    jobs: int = 1,
+    shard: tuple[int, int] | str | None = None,
+    resume: bool = False,
+    mpi: bool = False,
+    progress: bool = False,
+    callback: Callable[[dict[str, Any]], None] | None = None,
 ) -> list[Path]:
-    """What `windgen simulate` does. Returns the paths written."""
-    stem = Path(config).stem if isinstance(config, str | os.PathLike) else "wind"
-    campaign = Campaign(Sweep(as_document(config)), os.fspath(path) if path else None, stem)
-    tasks, _ = campaign.select(CampaignOptions(force=force))
-    reports = list(Runner(campaign, threads, memory).run(tasks))
-    _warn(line for each in reports if each.summary for line in each.summary["warnings"])
-    if errors := [each.error for each in reports if each.error]:
-        is_input = len(errors) == len(reports) and all(each.exit_code == 2 for each in errors)
-        raise (InputError if is_input else WindgenError)("\n".join(dict.fromkeys(map(str, errors))))
-    return [task.path for task in tasks]
+    """Writes every realisation of every case to HDF5, as `windgen simulate` does.
+
+    Parameters
+    ----------
+    config, overrides
+        As for `load_config`, but the config may have a `sweep`.
+    path : str or path-like, optional
+        It may hold `{realization}`, `{case}` and swept keys. Default: `output.path`, or else the
+        config's name with .h5.
+    force : bool
+        Whether to replace existing files.
+    threads, memory
+        As for `simulate`. The jobs share them.
+    jobs : int
+        The number of processes. They import the main script anew, so call this function under
+        `if __name__ == "__main__":`, and keep your own models in a module.
+    shard : (int, int), optional
+        Makes only share i of n, counted from 0.
+    resume : bool
+        Whether to skip files that are whole and from this config.
+    mpi : bool
+        Whether to share the work among MPI ranks. Every rank must make the call.
+    progress : bool
+        Whether to show progress on standard error.
+    callback : callable, optional
+        Called as each file ends, with the dict that `--json` prints for it.
+
+    Returns
+    -------
+    list of Path
+        The files written, without any that `resume` skipped.
+
+    Raises
+    ------
+    WindgenError
+        If any file failed. The others are still written.
+
+    Examples
+    --------
+    >>> config, two = windgen.example_configs()["eurocode"], {"simulation.realizations": 2}
+    >>> paths = windgen.simulate_to_file(config, "wind-{realization}.h5", overrides=two)
+    >>> [path.name for path in paths]
+    ['wind-0.h5', 'wind-1.h5']
+    """
+    from windgen.run.campaign.files import CampaignOptions, read_shard
+    from windgen.run.campaign.launch import Launch
+
+    if mpi and jobs > 1:
+        raise InputError("--jobs and --mpi both start processes; keep one of the two")
+    if jobs < 1:
+        raise InputError(f"jobs must be at least 1, got {jobs}")
+
+    def prepare() -> tuple[Campaign, Tasks, int]:
+        own = None if shard is None else read_shard(shard)
+        campaign = _campaign(config, path, overrides)
+        return campaign, *campaign.select(CampaignOptions(own, resume, force, _files(config)))
+
+    launch = Launch(prepare, threads, memory, progress, callback)
+    return launch.on_ranks() if mpi else launch.locally(jobs)
 
 
-def verify(*fields: FieldSource) -> Verdict:
-    """Test a field, or several of one config as an ensemble, as `windgen verify` does."""
+def check(
+    config: ConfigSource,
+    path: PathLike | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    memory: str | int | None = None,
+) -> list[dict[str, Any]]:
+    """Checks a config and says what a run would make and need. It writes nothing.
+
+    Parameters
+    ----------
+    config, path, overrides, threads, memory
+        As for `simulate_to_file`.
+
+    Returns
+    -------
+    list of dict
+        For each case, what `windgen check --json` prints. Its `warnings` are not issued.
+
+    Examples
+    --------
+    >>> (summary,) = windgen.check(windgen.example_configs()["eurocode"])
+    >>> summary["points"], summary["steps"], summary["warnings"]
+    (24, 6000, [])
+    """
+    from windgen.run.campaign.runner import preview
+
+    return preview(_campaign(config, path, overrides), threads, memory)
+
+
+def verify(*fields: PathLike | Field) -> Verdict:
+    """Tests a field's statistics against its target.
+
+    Parameters
+    ----------
+    *fields : str, path-like or Field
+        Several realisations of one config are tested together, as an ensemble.
+
+    Returns
+    -------
+    Verdict
+        True if it `passed`. It prints as the tables of `windgen verify`, and `plain()` gives what
+        `--json` prints.
+
+    Examples
+    --------
+    >>> windgen.verify(windgen.simulate(windgen.example_configs()["eurocode"]))
+    <Verdict: The field matches what its generator should give, within sampling error.>
+    """
+    from windgen.verification.opening import open_ensembles
+    from windgen.verification.verdict import judge
+
     with open_ensembles(fields) as ensembles:
         return judge(ensembles)
 
 
-def _warn(messages: Iterable[str]) -> None:
-    for message in dict.fromkeys(messages):
-        warnings.warn(message, WindgenWarning, stacklevel=3)
+def compute_loads(
+    field: PathLike | Field,
+    path: PathLike | None = None,
+    *,
+    config: ConfigSource | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    force: bool = False,
+    threads: int | None = None,
+) -> Results:
+    """Works out the forces on a structure, as `windgen loads` does.
+
+    Parameters
+    ----------
+    field : str, path-like or Field
+    path : str or path-like, optional
+        The HDF5 file to write. Default: the results stay in memory.
+    config : str, path-like, mapping or Config, optional
+        Gives the section `loads`, and nothing else. Default: the field's own config.
+    overrides : mapping, optional
+        Values under dotted keys within `loads`.
+    force : bool
+        Whether to replace an existing file.
+    threads : int, optional
+        Default: all the cores that the process is allowed.
+
+    Returns
+    -------
+    Results
+        A mapping to arrays. `GROUP/drag` is in N/m and `GROUP/fx` in N, shaped (point, time), and
+        without their static parts, `GROUP/static_drag` and `GROUP/static_fx`.
+
+    Examples
+    --------
+    >>> field = windgen.simulate(windgen.example_configs()["eurocode"])
+    >>> tower = {"model": "drag", "coefficient": 1.2, "width": 6}
+    >>> loads = windgen.compute_loads(field, overrides={"loads.groups.tower": tower})
+    >>> loads["tower/fx"].shape, loads["tower/static_fx"].shape
+    ((24, 6000), (24,))
+    """
+    from windgen.config.stored import StoredConfig
+    from windgen.storage.field import as_field
+    from windgen.storage.results import Results
+    from windgen.structures.loads.file import write_loads
+    from windgen.structures.loads.section import Loads, MeanWind, fit_loads
+    from windgen.waves.sea import Waves
+
+    with as_field(field) as wind:
+        stored = StoredConfig(wind)
+        waves = stored.section("waves", Waves)
+        mean = MeanWind(wind.mean_speed, wind.flow_angle, wind.inclination, list(wind))
+        fit = partial(fit_loads, groups=stored.point_groups, wind=mean, waves=waves)
+        loads, groups = stored.fit("loads", Loads, fit, config, overrides)
+        job = _job(wind, stored.with_section("loads", loads), path, config, force, threads)
+        write_loads(job, loads, groups, waves)
+    return Results(job.output)
+
+
+def turbine_response(
+    field: PathLike | Field,
+    path: PathLike | None = None,
+    *,
+    config: ConfigSource | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    force: bool = False,
+    threads: int | None = None,
+) -> Results:
+    """Works out a wind turbine's motion along the wind, as `windgen turbine` does.
+
+    Parameters
+    ----------
+    field, path, config, overrides, force, threads
+        As for `compute_loads`, with the section `turbine`.
+
+    Returns
+    -------
+    Results
+        A mapping to arrays. `coupled/tower_top` is in m, shaped (time,). `coupled/blade_tip` is in
+        m and `coupled/blade_base_shear` in N, shaped (blade, time). Its `time` may have finer
+        steps than the field's.
+
+    Examples
+    --------
+    >>> example = windgen.example_configs()["turbine"]
+    >>> config = windgen.load_config(example, {"simulation.duration": 30})
+    >>> response = windgen.turbine_response(windgen.simulate(config))
+    >>> response["coupled/blade_tip"].shape == (3, len(response.time))
+    True
+    """
+    from windgen.config.site import Site
+    from windgen.config.stored import StoredConfig
+    from windgen.storage.field import as_field
+    from windgen.storage.results import Results
+    from windgen.structures.turbine.file import write_response
+    from windgen.structures.turbine.section import Turbine
+    from windgen.structures.turbine.site import fit_turbine
+
+    with as_field(field) as wind:
+        stored = StoredConfig(wind)
+        if (site := stored.section("site", Site)) is None:
+            name = wind.path or "the field"
+            raise InputError(f"{name} holds no wind; simulate it with a site and points")
+        fit = partial(fit_turbine, groups=stored.point_groups, flow=site.flow, components=[*wind])
+        turbine, placed = stored.fit("turbine", Turbine, fit, config, overrides)
+        job = _job(wind, stored.with_section("turbine", turbine), path, config, force, threads)
+        write_response(job, placed, stored.gusts_at(site.flow, turbine.tower.height))
+    return Results(job.output)
+
+
+def export(
+    source: PathLike | Field | Results,
+    path: PathLike | None = None,
+    *,
+    format: str | None = None,
+    points: Words = (),
+    components: Words = (),
+    start: float | None = None,
+    end: float | None = None,
+    force: bool = False,
+    **options: Any,
+) -> list[Path]:
+    """Writes wind, waves, loads or a response in another tool's format.
+
+    Parameters
+    ----------
+    source : str, path-like, Field or Results
+    path : str or path-like, optional
+        A file, a folder for opensees, or "-" for standard output. Default: after the source's name.
+    format : {"csv", "mat", "opensees", "abaqus", "bts", "bladed", "hawc2"}, optional
+        Default: by the ending of `path`.
+    points : int, str or a sequence of them, optional
+        Indices from 0, ranges such as "0-9", names or groups. Default: all.
+    components : str or a sequence of str, optional
+        Such as "u" or "deck/fx". Default: all, or for a solver the nodal forces.
+    start, end : float, optional
+        In s. The window runs from `start` up to but not including `end`.
+    force : bool
+        Whether to replace existing files.
+    **options
+        The format's own: `mean` (bool) for series, `hub_height` (in m) for grids, and `box_front`
+        for hawc2.
+
+    Returns
+    -------
+    list of Path
+        The files written; for opensees, its two scripts.
+
+    Examples
+    --------
+    >>> field = windgen.simulate(windgen.example_configs()["eurocode"])
+    >>> (path,) = windgen.export(field, "top.csv", points=23, end=60, mean=True)
+    >>> path.read_text().splitlines()[0]
+    'time,u_23'
+    """
+    from windgen._util.messages import log, warn
+    from windgen._util.text import as_words
+    from windgen.interop.exporter import find_exporter
+    from windgen.storage.selection import Selection
+
+    kind = find_exporter(format, os.fspath(path or ""))
+    selection = Selection(as_words(components), as_words(points), start, end)
+    with _opened(source) as opened:
+        output = None if path == "-" else _output(path, opened, kind.endings[0])
+        exporter = kind(opened, selection, output, force, options)
+        exporter.run()
+    for note in exporter.notes:
+        log.info(f"note: {note}")
+    warn(exporter.warnings)
+    return exporter.written
+
+
+def write_report(
+    source: PathLike | Field | Results,
+    path: PathLike | None = None,
+    *,
+    points: Words = (),
+    figures: PathLike | None = None,
+    figure_format: str = "png",
+    force: bool = False,
+) -> list[Path]:
+    """Writes one HTML page on a field against its target, or on results. Needs the extra `plot`.
+
+    Parameters
+    ----------
+    source : str, path-like, Field or Results
+    path : str or path-like, optional
+        Default: the source's name with .html.
+    points : int, str or a sequence of them, optional
+        Those to chart, by index from 0 or by name. The first is paired with each other.
+    figures : str or path-like, optional
+        A folder in which to save each figure as well.
+    figure_format : {"png", "pdf"}
+    force : bool
+        Whether to replace existing files.
+
+    Returns
+    -------
+    list of Path
+        The page, then any figures.
+
+    Examples
+    --------
+    >>> field = windgen.simulate(windgen.example_configs()["eurocode"])
+    >>> [path.name for path in windgen.write_report(field, "tower.html", points=[23, 20])]
+    ['tower.html']
+    """
+    require_extra("matplotlib", "plot", "report")
+    from windgen._util.text import as_words
+    from windgen.report.files import build_page, save
+    from windgen.storage.atomic import check_destination
+
+    if figure_format not in ("png", "pdf"):
+        raise InputError(f"figure_format: expected png or pdf, got {figure_format!r}")
+    with _opened(source) as opened:
+        output = _output(path, opened, ".html")
+        check_destination(output, force, sources=_files(opened.path))
+        page = build_page(opened, as_words(points))
+    return save(page, output, None if figures is None else _path(figures), figure_format, force)
+
+
+def info(source: PathLike | Field | Results) -> dict[str, Any]:
+    """Says what a file holds: one of windgen's, or a TurbSim .bts.
+
+    Parameters
+    ----------
+    source : str, path-like, Field or Results
+
+    Returns
+    -------
+    dict
+        What `windgen info --json` prints. Given to `print`, it shows the command's table.
+
+    Examples
+    --------
+    >>> (path,) = windgen.simulate_to_file(windgen.example_configs()["eurocode"])
+    >>> windgen.info(path)["groups"]
+    {'tower': 24}
+    """
+    from windgen.storage import description
+    from windgen.storage.field import Field
+
+    if isinstance(source, str | os.PathLike) and _path(source).suffix.lower() == ".bts":
+        from windgen.interop.turbsim import bts
+
+        known = bts.bts_facts(_path(source))
+        return description.Facts(_path(source), known, bts.describe_bts(known))
+    with _opened(source) as opened:
+        if isinstance(opened, Field):
+            known, phrases = description.facts(opened), description.describe(opened)
+        else:
+            with opened.open_series() as series:
+                known = description.results_facts(opened, series)
+                phrases = description.describe_results(opened, series)
+        return description.Facts(opened.path, known, phrases)
+
+
+def import_turbsim(
+    source: PathLike, path: PathLike | None = None, *, force: bool = False
+) -> Config:
+    """Translates a TurbSim input file. It warns of whatever cannot be carried over.
+
+    Parameters
+    ----------
+    source : str or path-like
+        The .inp file.
+    path : str or path-like, optional
+        Where to write the config as commented YAML, or "-" for standard output.
+    force : bool
+        Whether to replace an existing file.
+
+    Returns
+    -------
+    Config
+
+    Examples
+    --------
+    >>> config = windgen.import_turbsim("case.inp", "case.yaml")
+    >>> config.standard.name
+    'iec61400'
+    """
+    from windgen._util.messages import warn
+    from windgen.config import parse_config
+    from windgen.interop.turbsim.translation import Translation
+    from windgen.storage.atomic import atomic_path, check_destination
+
+    translation = Translation(_path(source))
+    text = translation.text()
+    config = parse_config(text, f"the config made from {source}")
+    if path == "-" and hasattr(sys.stdout, "buffer"):
+        sys.stdout.buffer.write(text.encode())  # As UTF-8, whatever the terminal's code page.
+        sys.stdout.buffer.flush()
+    elif path == "-":
+        sys.stdout.write(text)
+    elif path is not None:
+        check_destination(_path(path), force, sources=_files(source))
+        with atomic_path(_path(path), force) as temporary:
+            temporary.write_text(text, "utf-8")
+    warn(translation.losses)
+    return config
+
+
+def identify(
+    *records: PathLike | Field,
+    depth: float | None = None,
+    gauge: int = 0,
+    tolerance: float = 0.1,
+    cycles: float = 1e9,
+    progress: bool = False,
+) -> dict[str, Any]:
+    """Finds T0 of evolutionary wave phases (Liu et al. 2013) in records of the sea surface.
+
+    Parameters
+    ----------
+    *records : str, path-like or Field
+        Each is a field, or a table with the columns time and eta.
+    depth : float, optional
+        Of the water, in m. Tables need it; a field has its own.
+    gauge : int
+        Which of a field's gauges to read.
+    tolerance : float
+        The largest difference in any of the ten phases, in rad.
+    cycles : float
+        How many turns of the strongest phase to search.
+    progress : bool
+        Whether to show progress on standard error.
+
+    Returns
+    -------
+    dict
+        What `windgen identify --json` prints. `records` has each `t0` in s, or None; with three
+        matches or more, `distribution` has the fitted t1, t2 and t3.
+
+    Examples
+    --------
+    >>> phases = {"waves.phases": {"model": "evolutionary", "t0": 2e5}, "output.dtype": "float64"}
+    >>> sea = windgen.simulate(windgen.load_config(windgen.example_configs()["waves"], phases))
+    >>> round(windgen.identify(sea, cycles=1e6)["records"][0]["t0"])
+    200000
+    """
+    import h5py
+
+    from windgen._util.progress import progress as shown
+    from windgen.config.stored import StoredConfig
+    from windgen.storage.field import as_field
+    from windgen.waves.identify import search, stored_phases, tabulated_phases
+    from windgen.waves.sea import Waves
+
+    ranges = {
+        "depth": (depth, 0.01, 1e5),
+        "tolerance": (tolerance, 1e-9, 1),
+        "cycles": (cycles, 1, 1e12),
+    }
+    for name, (value, low, high) in ranges.items():
+        if value is not None and not low <= value <= high:
+            raise InputError(
+                f"--{name}: expected a finite number from {low:g} to {high:g}, got {value}"
+            )
+    phases = []
+    for record in records:
+        if isinstance(record, str | os.PathLike) and not h5py.is_hdf5(_path(record)):
+            phases.append(tabulated_phases(_path(record), depth))
+            continue
+        with as_field(record) as sea:
+            phases.append(
+                stored_phases(sea, StoredConfig(sea).section("waves", Waves), depth, gauge)
+            )
+    with shown("searching", len(records), progress) as advance:
+        return search(phases, int(cycles), tolerance, advance)
+
+
+def example_configs() -> dict[str, Path]:
+    """Lists the commented example configs, which `windgen init` prints.
+
+    Returns
+    -------
+    dict
+        The path of each YAML file, under its name.
+
+    Examples
+    --------
+    >>> windgen.example_configs()["runyang"].name
+    'runyang.yaml'
+    """
+    package = Path(__file__).parent
+    # A wheel carries them inside the package, and a checkout has them in configs/.
+    folder = package / "examples" if (package / "examples").is_dir() else package.parent / "configs"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"), key=lambda path: path.stem)}
+
+
+def config_schema() -> dict[str, Any]:
+    """Describes every key and registered model, for editors, as `windgen schema` does.
+
+    Returns
+    -------
+    dict
+        A JSON Schema.
+
+    Examples
+    --------
+    >>> "site" in windgen.config_schema()["properties"]
+    True
+    """
+    from windgen.config.json_schema import json_schema
+
+    return json_schema()
+
+
+def _path(given: PathLike) -> Path:
+    return Path(given).expanduser()
+
+
+def _files(*sources: object) -> list[Path]:
+    """Those of the sources that are files."""
+    return [_path(each) for each in sources if isinstance(each, str | os.PathLike) and each != "-"]
+
+
+def _output(given: PathLike | None, source: Field | Results, ending: str) -> Path:
+    if given:
+        return _path(given)
+    if source.path is None:
+        raise InputError("the source is in memory, so it has no name to follow; give a path")
+    return Path(source.path.stem + ending)
+
+
+def _campaign(
+    config: ConfigSource, path: PathLike | None, overrides: Mapping[str, Any] | None
+) -> Campaign:
+    from windgen.config.loading import as_document
+    from windgen.config.sweep import Sweep
+    from windgen.run.campaign.files import Campaign
+
+    stem = next((each.stem for each in _files(config)), "wind")
+    return Campaign(Sweep(as_document(config), overrides), os.fspath(path) if path else None, stem)
+
+
+def _job(
+    field: Field, yaml: str, path: PathLike | None, config: object, force: bool, threads: int | None
+) -> Job:
+    from windgen._util.machine import thread_count
+    from windgen.structures.job import Job
+
+    output = BytesIO() if path is None else _path(path)
+    return Job(field, yaml, output, force, _files(field.path, config), thread_count(threads))
+
+
+@contextmanager
+def _opened(source: PathLike | Field | Results) -> Iterator[Field | Results]:
+    from windgen.storage.field import as_field
+    from windgen.storage.hdf5 import content_of
+    from windgen.storage.results import Results
+
+    if isinstance(source, str | os.PathLike) and content_of(_path(source)) != "field":
+        source = Results(_path(source))
+    if isinstance(source, Results):
+        yield source
+    else:
+        with as_field(source) as field:
+            yield field

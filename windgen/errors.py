@@ -1,10 +1,15 @@
 """What windgen raises and warns. Each message names the cause and, where there is one, a remedy."""
 
+import importlib.util
+import math
+
 
 class WindgenError(Exception):
     """A run that failed."""
 
     exit_code = 1
+    is_logged = False
+    """Whether the log has told of it already."""
 
 
 class InputError(WindgenError, ValueError):
@@ -15,3 +20,14 @@ class InputError(WindgenError, ValueError):
 
 class WindgenWarning(UserWarning):
     """The field was made, but is not quite what its config suggests."""
+
+
+def require_extra(module: str, extra: str, user: str) -> None:
+    if importlib.util.find_spec(module) is None:
+        raise InputError(f'{user} needs the extra "{extra}"; install it with: pip install {module}')
+
+
+def require_finite(**values: float | None) -> None:
+    for name, value in values.items():
+        if value is not None and not math.isfinite(value):
+            raise InputError(f"--{name.replace('_', '-')}: expected a finite number, got {value}")

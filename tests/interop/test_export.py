@@ -122,7 +122,7 @@ def test_hawc2_boxes(command, made, tmp_path, front):
         ([GRID, {"xyz": [[0, 5, 45]]}], ["-o", "a.bts"], "point 20 is off the grid"),
         ([GRID, {"xyz": [[0, 5, 40]]}], ["-o", "a.bts"], "the row at z = 40 m differs"),
         ([GRID, *line(5, (0, -20, 75), (0, 20, 75))], ["-o", "a.bts"], "z is not evenly spaced"),
-        ([GRID], ["-o", "a.bts", "--components", "v"], "holds wind with its component u"),
+        ([GRID], ["-o", "a.bts", "--components", "v"], "cannot hold a selection without"),
         ([GRID], ["-o", "a.csv", "--components", "eta"], 'the file has no "eta"'),
         ([GRID], ["-o", "a.csv", "--points", "20"], '"20" is no index'),
         ([GRID], ["-o", "a.csv", "--end", "17"], "within 0 to 16 s"),

@@ -9,10 +9,10 @@ from scipy.integrate import quad
 
 import windgen
 from cases import ROOT
-from windgen.config.json_schema import families
 from windgen.config.site import Site
 from windgen.models import Coherence, Profile, Spectrum
 from windgen.models.phase import Phase
+from windgen.models.registry import families
 from windgen.models.standards import Standard
 from windgen.models.storm import SpeedHistory
 from windgen.structures.loads.admittance import Admittance

@@ -212,7 +212,7 @@ def test_the_error_of_the_spacing_is_that_of_the_response_in_time(
     configs = [windgen.load_config(config, settings | more) for more in ({}, refined)]
     flow = configs[0].site.flow
     sites = [fit_turbine(each.turbine, each.points, flow, "u").site for each in configs]
-    gusts = from_models(configs[0].turbulence.u, flow, 80, 1 / 4800, 2.5)
+    gusts = from_models(configs[0].turbulence.u, flow, 80, (0, 2.5), 2400)
     spacing = SpacingError(configs[0].turbine, sites[0], gusts)
     ratios = np.divide(*(1 + spacing.errors(site, site) for site in sites))
     assert ratios.max() > 1.15

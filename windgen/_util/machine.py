@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from windgen.errors import InputError
+
 _ASSUMED_MEMORY = 8 * 10**9
 
 
@@ -21,6 +23,12 @@ def allowed_cores() -> int:
         if quota.isdigit():
             limits.append(-(-int(quota) // int(period)))
     return min(limits)
+
+
+def thread_count(given: int | None) -> int:
+    if given is not None and given < 1:
+        raise InputError(f"threads must be at least 1, got {given}")
+    return given or allowed_cores()
 
 
 def allowed_memory() -> int:

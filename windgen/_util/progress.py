@@ -5,15 +5,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-import click
-
 _SECONDS_BETWEEN_LINES = 30
 
 
 @contextmanager
-def progress(label: str, total: float, quiet: bool) -> Iterator[Callable[[float], None]]:
+def progress(label: str, total: float, is_shown: bool) -> Iterator[Callable[[float], None]]:
     """Yields a function to call with each amount of work done."""
-    if quiet:
+    if not is_shown:
         yield lambda amount: None
     elif sys.stderr.isatty():
         from tqdm import tqdm
@@ -42,4 +40,4 @@ class _Log:
         if now - self._last >= _SECONDS_BETWEEN_LINES:
             self._last = now
             share = self._done / self._total
-            click.echo(f"{self._label}: {share:.0%} after {now - self._start:.0f} s", err=True)
+            print(f"{self._label}: {share:.0%} after {now - self._start:.0f} s", file=sys.stderr)

@@ -3,9 +3,13 @@
 import difflib
 import re
 from collections.abc import Iterable, Sequence
+from numbers import Integral
 from typing import Any
 
 from windgen.errors import InputError
+
+Words = str | int | Iterable[str | int]
+"""Names or indices that a user lists."""
 
 _PREFIXES = "kmgt"
 
@@ -40,3 +44,13 @@ def suggestion(word: Any, choices: Iterable[str]) -> str:
     if close := difflib.get_close_matches(str(word).lower(), by_lower, n=1):
         return f'did you mean "{by_lower[close[0]]}"?'
     return f"expected one of {', '.join(by_lower.values())}" if by_lower else "remove it"
+
+
+def as_words(given: Words) -> list[str | int]:
+    """Text is split at its commas, as on the command line. Whole numbers stay numbers."""
+    if isinstance(given, str):
+        return [word.strip() for word in given.split(",")] if given else []
+    items = given if isinstance(given, Iterable) else [given]
+    return [
+        int(x) if isinstance(x, Integral) and not isinstance(x, bool) else str(x) for x in items
+    ]

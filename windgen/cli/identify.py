@@ -1,8 +1,10 @@
+import json
 from pathlib import Path
+from typing import Any
 
 import click
 
-from windgen._util.progress import progress
+from windgen import api
 from windgen.cli import options
 
 
@@ -10,50 +12,36 @@ from windgen.cli import options
 @click.argument("records", nargs=-1, required=True, type=Path)
 @click.option(
     "--depth",
-    type=click.FloatRange(0.01, 1e5),
+    type=float,
     metavar="M",
     help="Water depth in m. Required for tables; a windgen file has its own.",
 )
 @click.option("--gauge", type=click.IntRange(0), default=0, metavar="I", help="In a windgen file.")
 @click.option(
     "--tolerance",
-    type=click.FloatRange(1e-9, 1),
+    type=float,
     default=0.1,
     metavar="RAD",
     help="Largest difference in any of the ten phases. Default: 0.1.",
 )
 @click.option(
     "--cycles",
-    type=click.FloatRange(1, 1e12),
+    type=float,
     default=1e9,
     metavar="N",
     help="Turns of the strongest phase to search. Default: 1e9.",
 )
 @options.quiet_option
 @options.json_option
-def identify(
-    records: tuple[Path, ...],
-    depth: float | None,
-    gauge: int,
-    tolerance: float,
-    cycles: float,
-    quiet: bool,
-    as_json: bool,
-) -> None:
+def identify(records: tuple[Path, ...], as_json: bool, **given: Any) -> None:
     """Find T0 of evolutionary wave phases in records of the sea surface.
 
     Each of RECORDS is a table with the columns time and eta, or a windgen file. Three or more
     matches also give the distribution of T0. Exits with 1 if no record has a match.
     """
-    from windgen.waves.identify import Search, read_phases, search_text
+    from windgen.waves.identify import search_text
 
-    options.require_finite(depth=depth, tolerance=tolerance, cycles=cycles)
-    phases = [read_phases(path, depth, gauge) for path in records]
-    with progress("searching", len(records), quiet) as advance:
-        found = Search(int(cycles), tolerance).run(records, phases, advance)
-    if as_json:
-        options.print_json(found)
-    else:
-        click.echo(search_text(found))
+    found = api.identify(*records, **given, progress=options.shows_progress())
+    click.echo(json.dumps(found) if as_json else search_text(found))
     if all(each["t0"] is None for each in found["records"]):
         raise SystemExit(1)

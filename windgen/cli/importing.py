@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from windgen.cli import options
+from windgen import api
 
 
 @click.group("import")
@@ -17,8 +17,4 @@ def turbsim(file: Path) -> None:
 
     Whatever cannot be carried over is named, in the config and on standard error.
     """
-    from windgen.interop.turbsim.translation import Translation
-
-    translation = Translation(file)
-    click.echo(translation.text().encode(), nl=False)
-    options.warn(translation.losses)
+    api.import_turbsim(file, "-")

@@ -1,5 +1,6 @@
 import click
 
+from windgen import api
 from windgen.errors import InputError
 
 
@@ -8,10 +9,9 @@ from windgen.errors import InputError
 def init(example: str | None) -> None:
     """Print a commented example config, or list the examples."""
     from windgen._util.text import suggestion
-    from windgen.config.examples import examples
     from windgen.config.yaml_reader import read_yaml
 
-    known = examples()
+    known = api.example_configs()
     if example is None:
         for name, path in known.items():
             click.echo(f"{name:<14} {read_yaml(path.read_text('utf-8'), name).data['title']}")

@@ -1,25 +1,20 @@
 """Options that several commands share."""
 
-import json
-import math
-import sys
-from collections.abc import Iterable
+import logging
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+from windgen._util.messages import log
 from windgen.errors import InputError
 
-if TYPE_CHECKING:
-    from windgen.config.document import Document
-    from windgen.run.campaign.files import Campaign
-
-config_argument = click.argument("source", metavar="CONFIG")
+config_argument = click.argument("config", metavar="CONFIG")
 set_option = click.option(
     "--set",
-    "assignments",
+    "overrides",
     multiple=True,
+    callback=lambda context, option, assignments: _read_overrides(assignments),
     metavar="KEY=VALUE",
     help="Override a key, as in simulation.seed=3. Repeatable.",
 )
@@ -36,33 +31,32 @@ memory_option = click.option(
 )
 force_option = click.option("--force", is_flag=True, help="Replace an existing file.")
 quiet_option = click.option(
-    "-q", "--quiet", is_flag=True, help="No progress and no summary; warnings remain."
+    "-q",
+    "--quiet",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda context, option, quiet: log.setLevel(
+        logging.WARNING if quiet else logging.INFO
+    ),
+    help="No progress and no summary; warnings remain.",
+)
+plugin_option = click.option(
+    "--plugin",
+    multiple=True,
+    type=Path,
+    metavar="FILE.py",
+    expose_value=False,
+    callback=lambda context, option, paths: _load_plugins(paths),
+    help="Run this file first, so that its models can be named. Repeatable.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 
 
-def read_campaign(source: str, assignments: tuple[str, ...], pattern: str | None) -> "Campaign":
-    from windgen.config.sweep import Sweep
-    from windgen.run.campaign.files import Campaign
-
-    overrides = read_overrides(assignments)
-    sweep = Sweep(read_source(source), overrides)
-    return Campaign(sweep, pattern, "wind" if source == "-" else Path(source).stem)
-
-
-def read_source(source: str) -> "Document":
-    from windgen.config.loading import MAX_CONFIG_BYTES, parse_document, read_document
-
-    if source == "-":
-        return parse_document(sys.stdin.buffer.read(MAX_CONFIG_BYTES + 1), "<stdin>")
-    return read_document(Path(source))
-
-
-def read_overrides(assignments: tuple[str, ...]) -> dict[str, Any]:
-    from windgen.config.yaml_reader import read_yaml
-
+def _read_overrides(assignments: tuple[str, ...]) -> dict[str, Any]:
     overrides = {}
     for assignment in assignments:
+        from windgen.config.yaml_reader import read_yaml
+
         key, equals, value = assignment.partition("=")
         if not equals:
             raise InputError(f"--set {assignment}: expected KEY=VALUE, as in simulation.seed=3")
@@ -73,21 +67,12 @@ def read_overrides(assignments: tuple[str, ...]) -> dict[str, Any]:
     return overrides
 
 
-def words(listed: str) -> list[str]:
-    return [word.strip() for word in listed.split(",")] if listed else []
+def _load_plugins(paths: tuple[Path, ...]) -> None:
+    for path in paths:
+        from windgen.models.plugins import load_file
+
+        load_file(path.expanduser())
 
 
-def require_finite(**values: float | None) -> None:
-    """Click's ranges let nan through."""
-    for name, value in values.items():
-        if value is not None and not math.isfinite(value):
-            raise InputError(f"--{name}: expected a finite number, got {value}")
-
-
-def print_json(data: Any) -> None:
-    click.echo(json.dumps(data))
-
-
-def warn(messages: Iterable[str]) -> None:
-    for message in messages:
-        click.echo(f"warning: {message}", err=True)
+def shows_progress() -> bool:
+    return log.isEnabledFor(logging.INFO)

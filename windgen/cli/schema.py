@@ -2,10 +2,10 @@ import json
 
 import click
 
+from windgen import api
+
 
 @click.command()
 def schema() -> None:
     """Print the config's JSON Schema, for editors."""
-    from windgen.config.json_schema import json_schema
-
-    click.echo(json.dumps(json_schema(), indent=2))
+    click.echo(json.dumps(api.config_schema(), indent=2))

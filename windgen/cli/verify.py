@@ -1,7 +1,9 @@
+import json
 from pathlib import Path
 
 import click
 
+from windgen import api
 from windgen.cli import options
 
 
@@ -14,13 +16,7 @@ def verify(files: tuple[Path, ...], as_json: bool) -> None:
     Several FILES of one config are tested together, as an ensemble. Exits with 1 on a mismatch,
     or if the field is too approximate to confirm.
     """
-    from windgen.api import verify
-    from windgen.verification.verdict import verdict_text
-
-    verdict = verify(*files)
-    if as_json:
-        options.print_json(verdict.plain())
-    else:
-        click.echo(verdict_text(verdict))
+    verdict = api.verify(*files)
+    click.echo(json.dumps(verdict.plain()) if as_json else verdict)
     if not verdict.passed:
         raise SystemExit(1)

@@ -106,9 +106,3 @@ def write_yaml(data: Any, is_block: bool = False) -> str:
         allow_unicode=True,
         width=100,
     )
-
-
-def with_section(text: str, name: str, section: Any) -> str:
-    """A config that `write_yaml` wrote, with one section replaced."""
-    data = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-    return write_yaml({**data, name: section})

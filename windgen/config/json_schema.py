@@ -7,15 +7,13 @@ from pydantic.json_schema import models_json_schema
 from windgen.config.measurements import MEASURED
 from windgen.config.schema import Config
 from windgen.config.standard import FAMILIES
-from windgen.models.registry import Model
+from windgen.models.plugins import load_installed
+from windgen.models.registry import families
 from windgen.synthesis.generators import GENERATORS
 
 
-def families() -> list[type[Model]]:
-    return [family for family in Model.__subclasses__() if "registry" in vars(family)]
-
-
 def json_schema() -> dict[str, Any]:
+    load_installed()
     models: list[Any] = [model for family in families() for model in family.registry.values()]
     references, schema = models_json_schema([(each, "validation") for each in (Config, *models)])
     definitions = schema["$defs"]
@@ -29,7 +27,8 @@ def json_schema() -> dict[str, Any]:
             definition["properties"] = {"model": {"const": name}, **definition["properties"]}
             definition["required"] = ["model", *definition.get("required", ())]
             choices.append(reference)
-        choices += [{"const": MEASURED}] * (family.__name__ in ("Profile", "Spectrum"))
+        if family.__name__ in ("Profile", "Spectrum"):
+            choices.append({"const": MEASURED})
         if family in FAMILIES.values():  # Some parameters of the model that a standard fills in.
             choices.append({"type": "object", "not": {"required": ["model"]}})
         definitions[family.__name__] = {"description": family.__doc__, "anyOf": choices}
@@ -42,6 +41,7 @@ def json_schema() -> dict[str, Any]:
     definitions["Config"]["required"].remove("simulation")  # Records can give it.
     del definitions["Component"]["required"]
     root = definitions.pop("Config") | {"title": "windgen config", "$defs": definitions}
+    root["description"] = root["description"].partition("\n")[0]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **_standard_limits(root)}
 
 

@@ -1,6 +1,7 @@
 """Reads a config and reports everything that is wrong with it at once."""
 
 import os
+import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -27,12 +28,31 @@ ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config
 
 
 def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
-    """Check a config, given as the path of a YAML file or as a mapping of the same shape.
+    """Reads a config and checks all of it.
 
-    `overrides` maps dotted keys such as `simulation.seed` to values.
-    Raises `InputError` listing every problem.
+    Parameters
+    ----------
+    source : str, path-like, mapping or Config
+        A YAML file, or a mapping of the same shape. A mapping may hold models as objects.
+    overrides : mapping, optional
+        Values under dotted keys, as `--set` gives them.
+
+    Returns
+    -------
+    Config
+
+    Raises
+    ------
+    InputError
+        With every problem, and its line in the file.
+
+    Examples
+    --------
+    >>> config = windgen.load_config(windgen.example_configs()["eurocode"], {"simulation.dt": 0.5})
+    >>> config.simulation.dt, round(config.site.speed, 2)
+    (0.5, 19.64)
     """
-    if isinstance(source, Config) and not overrides:
+    if isinstance(source, Config) and source.is_checked and not overrides:
         return source
     return checked(as_document(source), overrides)
 
@@ -42,7 +62,9 @@ def as_document(source: ConfigSource) -> Document:
         source = source.as_given()
     if isinstance(source, Mapping):
         return Document("config", dict(source))
-    return read_document(Path(source))
+    if source == "-":
+        return parse_document(sys.stdin.buffer.read(MAX_CONFIG_BYTES + 1), "<stdin>")
+    return read_document(Path(source).expanduser())
 
 
 def read_document(path: Path) -> Document:

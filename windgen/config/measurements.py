@@ -12,12 +12,12 @@ from windgen.config.settings import Simulation
 from windgen.models.parameters import Key, Parameters, Problem, Problems, problems_of
 from windgen.models.turbulence import COMPONENTS
 from windgen.models.values import Number, Position, Text, describe
+from windgen.storage.field import MEASURED_GROUP
 from windgen.tables.records import Record, read_records
 from windgen.wind.estimates import estimated_profile, estimated_spectrum
 from windgen.wind.points import PointGroup, Points
 from windgen.wind.resampling import resample, time_step
 
-MEASURED_GROUP = "measurements"
 _SAME_POINT = 1e-3
 
 MAX_SAMPLES = 3_000_000

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from functools import cached_property, reduce
 from operator import getitem
 from typing import Any
@@ -9,13 +10,14 @@ from typing import Any
 from pydantic import Field, PrivateAttr
 
 from windgen._util.arrays import Array
+from windgen._util.text import aligned
 from windgen.config.document import write_yaml
 from windgen.config.measurements import Measurement
 from windgen.config.settings import Output, Simulation
 from windgen.config.site import Site
 from windgen.config.standard import FAMILIES, StandardMerge
 from windgen.models.parameters import Parameters
-from windgen.models.registry import Model
+from windgen.models.registry import Model, name_of
 from windgen.models.spectra import Spectrum
 from windgen.models.standards import Standard
 from windgen.models.storm import Nonstationary
@@ -26,13 +28,37 @@ from windgen.structures.turbine.section import Turbine
 from windgen.synthesis.grid import Grid
 from windgen.waves.phases import RandomPhases
 from windgen.waves.sea import Waves
+from windgen.wind.conditioning import MeasuredPoint
 from windgen.wind.layout import Layout
 from windgen.wind.points import PointGroup, Points
 from windgen.wind.target import WindTarget
 
 
-class Config(Parameters):
-    """A site, points in it, their turbulence, any waves, and how to simulate them."""
+class _Checking(type(Parameters)):  # type: ignore[misc]
+    def __call__(cls, **sections: Any) -> "Config":
+        """Pydantic alone would skip the standard, the records and the checks across sections."""
+        from windgen.config.loading import load_config
+
+        return load_config(sections)
+
+
+class Config(Parameters, metaclass=_Checking):
+    """A site, points in it, their turbulence, any waves, and how to simulate them.
+
+    `Config(**sections)` is the same as `load_config(sections)`. Each section is an attribute, with
+    whatever a standard fills in. It is frozen; `load_config(config, overrides)` gives another.
+
+    Examples
+    --------
+    >>> config = windgen.Config(
+    ...     site={"speed": 12, "height": 90},
+    ...     standard={"model": "iec61400", "category": "B"},
+    ...     points=[{"xyz": [[0, 0, 90]]}],
+    ...     simulation={"dt": 0.1, "duration": 600},
+    ... )
+    >>> round(config.turbulence.u.spectrum.sigma, 3)
+    2.044
+    """
 
     title: Text = Field("", description="Any text.")
     site: Site | None = Field(None, description="The mean wind: at least its speed and height.")
@@ -65,10 +91,47 @@ class Config(Parameters):
     loads: Loads | None = Field(None, description="Forces, for `windgen loads`.")
     turbine: Turbine | None = Field(None, description="A turbine, for `windgen turbine`.")
 
-    _given: dict[str, Any] = PrivateAttr(default_factory=dict)
+    _given: dict[str, Any] | None = PrivateAttr(None)
+    _is_checked: bool = PrivateAttr(False)
     _merge: StandardMerge = PrivateAttr(default_factory=StandardMerge)
     _notes: list[str] = PrivateAttr(default_factory=list)
     _warnings: list[str] = PrivateAttr(default_factory=list)
+
+    def __repr__(self) -> str:
+        grid, rows = self.grid, {}
+        if self.site and self.turbulence:
+            flow, code = self.site.flow, f", {self.standard.name}" if self.standard else ""
+            rows["site"] = f"{flow.speed:.4g} m/s at {flow.height:g} m{code}"
+            rows["points"] = f"{sum(group.count for group in self.points):,}"
+            for name, part in self.turbulence.parts.items():
+                models = {"spectrum": part.spectrum, "coherence": part.coherence}
+                rows[name] = ", ".join(
+                    f"{k} {name_of(model)}" for k, model in models.items() if model
+                )
+            rows["method"] = self.simulation.method
+        rows["time"] = f"{grid.steps:,} steps of {grid.dt:g} s = {grid.duration:,.10g} s"
+        rows["seed"] = "drawn at random" if (seed := self.simulation.seed) is None else str(seed)
+        others = ("measurements", "nonstationary", "waves", "loads", "turbine")
+        if present := [name for name in others if getattr(self, name)]:
+            rows["with"] = ", ".join(present)
+        heading = f"<Config {self.title!r}>" if self.title else "<Config>"
+        return "\n".join([heading, *aligned(list(rows.items()))])
+
+    __str__ = __repr__
+
+    def model_copy(
+        self, *, update: Mapping[str, Any] | None = None, deep: bool = False
+    ) -> "Config":
+        """A changed copy is not checked, so `load_config` checks it before it is used."""
+        copy = super().model_copy(update=update, deep=deep)
+        if update:
+            vars(copy).pop("all_points", None)  # It is cached, and was copied.
+            copy._is_checked, copy._given = False, self._given and {**self._given, **update}
+        return copy
+
+    @property
+    def is_checked(self) -> bool:
+        return self._is_checked
 
     @property
     def standard_merge(self) -> StandardMerge:
@@ -84,7 +147,7 @@ class Config(Parameters):
     def as_given(self) -> dict[str, Any]:
         """As `plain`, less what the standard filled in: that goes stale when the site changes."""
         plain = self.plain()
-        if self.standard and self.turbulence:
+        if self.standard and self.turbulence and self._given:
             plain["site"] = _only_given(plain["site"], self._given.get("site"))
             for name in self.turbulence.components:
                 given = dict(self._given.get("turbulence") or {}).get(name)
@@ -125,7 +188,7 @@ class Config(Parameters):
         self, given: dict[str, Any], merge: StandardMerge, notes: list[str], warnings: list[str]
     ) -> None:
         """The sections as they were given, and what there was to say on reading them."""
-        self._given, self._merge = given, merge
+        self._given, self._merge, self._is_checked = given, merge, True
         self._notes, self._warnings = (list(dict.fromkeys(each)) for each in (notes, warnings))
 
     @property
@@ -137,8 +200,9 @@ class Config(Parameters):
         return self._warnings
 
     @property
-    def measured_points(self) -> list[int]:
-        return [self.all_points.nearest(each.at) for each in self.measurements if each.at]
+    def measured_points(self) -> list[MeasuredPoint]:
+        nearest = self.all_points.nearest
+        return [MeasuredPoint(nearest(m.at), m.speeds, m.f_up) for m in self.measurements if m.at]
 
     @cached_property
     def all_points(self) -> Points:

@@ -105,4 +105,5 @@ def with_mean_speed(data: dict[str, Any], context: Any) -> dict[str, Any]:
 
 
 def _keys(section: Any) -> set[str]:
+    section = section.plain() if isinstance(section, Parameters) else section
     return set(map(str, section)) if isinstance(section, Mapping) else set()

@@ -4,17 +4,26 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import yaml
 
 from windgen._util.text import suggestion
-from windgen.config.document import Document, texts_in
-from windgen.config.loading import prepare
+from windgen.config.document import Document, texts_in, write_yaml
+from windgen.config.loading import ConfigSource, as_document, prepare
 from windgen.config.schema import Config
+from windgen.config.settings import Simulation
 from windgen.config.yaml_reader import read_yaml
 from windgen.errors import InputError
+from windgen.models.flow import Flow
 from windgen.models.parameters import Parameters, Problem, Problems
+from windgen.models.turbulence import Turbulence
 from windgen.models.values import read_number
+from windgen.storage.field import Field
 from windgen.wind.points import PointGroup
+
+if TYPE_CHECKING:
+    from windgen.structures.turbine.gust_statistics import GustStatistics
 
 Section = TypeVar("Section", bound=Parameters)
 Fitted = TypeVar("Fitted")
@@ -24,12 +33,13 @@ Fitted = TypeVar("Fitted")
 class StoredConfig:
     """Only the sections asked for are parsed, so a user's own spectrum is no obstacle."""
 
-    text: str
-    file_name: str
+    field: Field
 
     @cached_property
     def _document(self) -> Document:
-        return read_yaml(self.text, f"the config in {self.file_name}")
+        return read_yaml(
+            self.field.attrs["config"], f"the config in {self.field.path or 'the field'}"
+        )
 
     @cached_property
     def point_groups(self) -> list[PointGroup]:
@@ -50,19 +60,37 @@ class StoredConfig:
         except Problems as error:
             raise self._document.refusal([each.under(name) for each in error.problems]) from None
 
+    def gusts_at(self, flow: Flow, z: float) -> "GustStatistics | None":
+        """None for a field from a user's own model that is not registered here."""
+        from windgen.structures.turbine.gust_statistics import from_models
+
+        with suppress(InputError):
+            turbulence = self.section("turbulence", Turbulence)
+            simulation = self.section("simulation", Simulation)
+            if turbulence and turbulence.u and simulation:
+                duration = len(self.field.time) * self.field.attrs["dt"]
+                return from_models(turbulence.u, flow, z, simulation.band, duration)
+        return None
+
+    def with_section(self, name: str, section: Parameters) -> str:
+        """As YAML, with one section replaced."""
+        data = yaml.load(self.field.attrs["config"], getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        return write_yaml({**data, name: section.plain()})
+
     def fit(
         self,
         name: str,
         kind: type[Section],
         fit: Callable[[Section], Fitted],
-        other: Document | None,
-        overrides: Mapping[str, Any],
+        other: ConfigSource | None,
+        overrides: Mapping[str, Any] | None,
     ) -> tuple[Section, Fitted]:
         """The section of `other`, or else the field's own, and what `fit` makes of it."""
-        for key in overrides:
+        for key in overrides or ():
             if key.partition(".")[0] != name:
                 raise InputError(f"--set {key}: the field is made; only {name} can still change")
-        document = other or Document(self._document.name, self._document.data)
+        own = Document(self._document.name, self._document.data)
+        document = own if other is None else as_document(other)
         context = prepare(document, overrides)
         problems = document.problems + [
             Problem((key,), f"unknown key; {suggestion(key, Config.model_fields)}")
@@ -76,7 +104,9 @@ class StoredConfig:
             problems.append(Problem(("sweep",), message))
         try:
             if document.data.get(name) is None:
-                advice = "add it" if other else "pass a config that has it with --config"
+                advice = (
+                    "add it" if other is not None else "pass a config that has it with --config"
+                )
                 raise Problems([Problem((), f"missing; {advice}")])
             section = kind.parse(document.data[name], context)
             fitted = fit(section)

@@ -2,12 +2,23 @@
 
 from typing import TextIO
 
-from windgen.interop.series import Columns, comment
+from windgen.interop.exporter import register
+from windgen.interop.series import Columns, SeriesExporter, comment
 
 _PER_LINE = 8
 
 
-def write_amplitudes(columns: Columns, file: TextIO) -> None:
+@register
+class Abaqus(SeriesExporter):
+    name, endings = "abaqus", (".inp",)
+    writes_stdout = is_for_solver = True
+
+    def write(self, columns: Columns) -> None:
+        with self.text_file(columns.text_bytes) as file:
+            _write_amplitudes(columns, file)
+
+
+def _write_amplitudes(columns: Columns, file: TextIO) -> None:
     file.write(f"** Written by windgen: {comment(columns.title)}\n")
     file.write(f"** Mean and static parts are {'' if columns.includes_mean else 'not '}included.\n")
     # Abaqus reads at most 20 characters of a number.

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from windgen.interop.exporter import register
+from windgen.interop.grid_exporter import GridExporter
 from windgen.interop.rotor_grid import RotorGrid
 
 _HEADER = struct.Struct("<2hi9fi4f10i")
@@ -12,7 +14,19 @@ _HEADER = struct.Struct("<2hi9fi4f10i")
 _LATITUDE, _ROUGHNESS = 45.0, 0.03
 
 
-def write_bladed(grid: RotorGrid, wnd: Path, summary: Path) -> None:
+@register
+class Bladed(GridExporter):
+    name, endings = "bladed", (".wnd",)
+    counts_steps_in_pairs = True
+
+    def write(self, grid: RotorGrid) -> None:
+        path, endings = self.path, (".wnd", ".sum")
+        stem = path.stem if path.suffix.lower() in endings else path.name
+        with self.files([path.with_name(stem + end) for end in endings], 2 * grid.samples) as files:
+            _write_bladed(grid, *files)
+
+
+def _write_bladed(grid: RotorGrid, wnd: Path, summary: Path) -> None:
     mesh, speed = grid.mesh, grid.hub_speed
     points, centre = mesh.points.ravel(), float(mesh.z.mean())
     mean = np.array([speed, 0, 0], np.float32)

@@ -3,20 +3,36 @@
 from contextlib import ExitStack
 from pathlib import Path
 
+from windgen.interop.exporter import Option, register
+from windgen.interop.grid_exporter import GridExporter
 from windgen.interop.rotor_grid import RotorGrid
 
+_FRONT_HELP = "For hawc2: first_plane as OpenFAST reads it (default), or last_plane for hipersim."
 _ORDERS = {
     "first_plane": "The first plane is t = 0 and y descends, as OpenFAST reads it.",
     "last_plane": "The last plane is t = 0 and y ascends, as hipersim reads it.",
 }
 
 
-def box_paths(path: Path) -> list[Path]:
-    stem = path.stem if path.suffix.lower() in (".htc", ".bin") else path.name
-    return [path.with_name(stem + ending) for ending in (".htc", "-u.bin", "-v.bin", "-w.bin")]
+@register
+class Hawc2(GridExporter):
+    name, endings = "hawc2", (".htc",)
+    options = (*GridExporter.options, Option("box_front", tuple(_ORDERS), _FRONT_HELP))
+
+    def write(self, grid: RotorGrid) -> None:
+        if grid.field.flow_angle[grid.mesh.points[:, 0]].any() or grid.field.inclination.any():
+            self.warnings.append(
+                "the box is in the axes of the mean wind; give the solver its angles"
+            )
+        path, front = self.path, self.given.get("box_front", "first_plane")
+        stem = path.stem if path.suffix.lower() in (".htc", ".bin") else path.name
+        paths = [path.with_name(stem + end) for end in (".htc", "-u.bin", "-v.bin", "-w.bin")]
+        with self.files(paths, 4 * grid.samples) as files:
+            _write_box(grid, front, files, [each.name for each in paths[1:]])
+        self.notes.append(f"ordered for box_front {front}; tools differ, see --box-front")
 
 
-def write_box(grid: RotorGrid, box_front: str, paths: list[Path], names: list[str]) -> None:
+def _write_box(grid: RotorGrid, box_front: str, paths: list[Path], names: list[str]) -> None:
     """`names` are what the three binary files will be called."""
     block, *binaries = paths
     mesh, is_backward = grid.mesh, box_front == "last_plane"

@@ -8,21 +8,28 @@ import numpy as np
 from windgen._util.ranges import as_slice
 from windgen._util.text import format_size
 from windgen.errors import InputError
-from windgen.interop.series import Columns, identifiers
+from windgen.interop.exporter import register
+from windgen.interop.series import Columns, SeriesExporter, identifiers
 
 _LARGEST = 2**31 - 10**6
 
 
-def check_size(columns: Columns) -> None:
-    size = columns.count * len(columns.steps) * columns.chosen[0].series.values.dtype.itemsize
-    if size > _LARGEST:
-        raise InputError(
-            f"that is {format_size(size)}, and a MAT file of version 5 holds 2 GB; select less, or "
-            "read the HDF5 file itself with MATLAB's h5read"
-        )
+@register
+class Matlab(SeriesExporter):
+    name, endings = "mat", (".mat",)
+
+    def write(self, columns: Columns) -> None:
+        size = columns.count * len(columns.steps) * columns.chosen[0].series.values.dtype.itemsize
+        if size > _LARGEST:
+            raise InputError(
+                f"that is {format_size(size)}, and a MAT file of version 5 holds 2 GB; select "
+                "less, or read the HDF5 file itself with MATLAB's h5read"
+            )
+        with self.files([self.path], size) as (path,):
+            _write_mat(columns, path)
 
 
-def write_mat(columns: Columns, path: Path) -> None:
+def _write_mat(columns: Columns, path: Path) -> None:
     """Histories are (row, time). Each group of a derived file becomes a struct."""
     from scipy.io import savemat
 

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from windgen.interop.series import Columns, comment
+from windgen.interop.exporter import register
+from windgen.interop.series import Columns, SeriesExporter, comment
 from windgen.storage.results import NODAL
 
 _PYTHON = '''\
@@ -67,11 +68,19 @@ proc windgenApplyLoads {{nodes {{tag 1}}}} {{
 """
 
 
-def file_names(columns: Columns) -> list[str]:
-    return ["series.py", "series.tcl", *(f"{each.name}.txt" for each in columns.columns())]
+@register
+class OpenSees(SeriesExporter):
+    name, endings = "opensees", ("-opensees",)
+    writes_folder = is_for_solver = True
+
+    def write(self, columns: Columns) -> None:
+        names = ["series.py", "series.tcl", *(f"{each.name}.txt" for each in columns.columns())]
+        with self.files([self.path / name for name in names], columns.text_bytes) as paths:
+            _write_series(columns, paths)
+        del self.written[2:]  # The scripts stand for the many series.
 
 
-def write_series(columns: Columns, paths: list[Path]) -> None:
+def _write_series(columns: Columns, paths: list[Path]) -> None:
     python, tcl, *files = paths
     for path, history in zip(files, columns.histories(), strict=True):
         path.write_text(f"%.{columns.digits}g\n" * len(history) % tuple(history.tolist()), "ascii")

@@ -90,6 +90,10 @@ class RotorGrid:
     def dt(self) -> float:
         return float(self.field.attrs["dt"])
 
+    @property
+    def samples(self) -> int:
+        return 3 * self.mesh.points.size * len(self.steps)
+
     def gusts(self, points: Indices, backward: bool = False) -> Iterator[Array]:
         """u, v and w, shaped (step, point, component), a run of steps at a time.
 

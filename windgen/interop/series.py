@@ -1,20 +1,24 @@
-"""Chosen histories over a window of time, as the formats of plain series take them."""
+"""ChosenRows histories over a window of time, as the formats of plain series take them."""
 
 import re
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice, pieces_within
-from windgen.storage.results import Series
+from windgen.interop.exporter import Exporter, Option
+from windgen.storage.field import Field
+from windgen.storage.results import NODAL, Series, field_series
 
 VALUES_AT_ONCE = 4 * 10**6
 
 
 @dataclass(frozen=True)
-class Chosen:
+class ChosenRows:
     series: Series
     rows: Indices
     with_mean: bool
@@ -40,7 +44,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Columns:
-    chosen: list[Chosen]
+    chosen: list[ChosenRows]
     steps: range
     dt: float
     title: str
@@ -48,6 +52,10 @@ class Columns:
     @property
     def count(self) -> int:
         return sum(len(each.rows) for each in self.chosen)
+
+    @property
+    def text_bytes(self) -> int:
+        return 11 * self.count * len(self.steps)
 
     @property
     def includes_mean(self) -> bool:
@@ -81,6 +89,40 @@ class Columns:
         """Runs of steps, with values shaped (step, column)."""
         for steps in pieces_within(self.steps, VALUES_AT_ONCE, self.count):
             yield steps, np.vstack([each.read(steps) for each in self.chosen]).T
+
+
+class SeriesExporter(Exporter):
+    """For a format that holds any histories, each on its own."""
+
+    options: ClassVar[tuple[Option, ...]] = (
+        Option("mean", bool, "Add the mean speed or the static load. Default: for a solver."),
+    )
+    is_for_solver: ClassVar[bool] = False
+    """A solver gets the static part too, and each force once: on the nodes, not per length."""
+
+    @abstractmethod
+    def write(self, columns: Columns) -> None: ...
+
+    def run(self) -> None:
+        if isinstance(self.source, Field):
+            self.write(self._columns(field_series(self.source)))
+        else:
+            with self.source.open_series() as series:
+                self.write(self._columns(series))
+
+    def _columns(self, available: list[Series]) -> Columns:
+        if self.is_for_solver and not self.selection.components:
+            nodal = [each for each in available if each.path.rpartition("/")[2] in NODAL]
+            groups, paths = {each.groups[0] for each in nodal}, {each.path for each in nodal}
+            available = [s for s in available if s.path in paths or s.groups[0] not in groups]
+        with_mean = self.given.get("mean", self.is_for_solver)
+        chosen = [ChosenRows(*each, with_mean) for each in self.selection.series(available)]
+        dt = float(self.source.attrs["dt"])
+        steps = self.selection.steps(len(self.source.time), dt)
+        if any(each.series.static is not None for each in chosen):
+            how = "included; --no-mean leaves it out" if with_mean else "left out; --mean adds it"
+            self.notes.append(f"the mean or static part is {how}")
+        return Columns(chosen, steps, dt, self.source.attrs["title"])
 
 
 def identifiers(texts: list[str]) -> list[str]:

@@ -109,7 +109,7 @@ def _message(found: Any, owner: type[Parameters]) -> str | None:
         return f"unknown key; {suggestion(key, owner.model_fields)}"
     if kind == "missing":
         field = owner.model_fields.get(found["loc"][-1])
-        return f"missing; add it. {field.description if field else ''}".rstrip()
+        return f"missing; add it. {(field and field.description) or ''}".rstrip()
     for limit, words in _LIMITS.items():
         if limit in details:
             return f"must be {words} {details[limit]:.15g}, got {got}"

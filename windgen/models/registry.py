@@ -33,21 +33,34 @@ class Model(Parameters):
         else:
             raise ValueError(f"expected a {family} (one of {names}), got {describe(given)}")
         if name not in cls.registry:
+            from windgen.models.plugins import load_installed
+
+            load_installed()
+        if name not in cls.registry:
             message = f"unknown {family} {describe(name)}; {suggestion(name, cls.registry)}"
+            message += " (a model of your own needs @register, and --plugin FILE.py)"
             raise Problems([Problem(key, message)])
         return cls.registry[name].parse(parameters, context)
 
     def plain(self) -> Any:
         parameters = super().plain()
-        name = getattr(self, "name", type(self).__name__)
-        return {"model": name, **parameters} if parameters else name
+        return {"model": name_of(self), **parameters} if parameters else name_of(self)
+
+
+def name_of(model: Model) -> str:
+    """A user's model that is only passed as an object needs no `name`."""
+    return getattr(model, "name", type(model).__name__)
+
+
+def families() -> list[type[Model]]:
+    return [family for family in Model.__subclasses__() if "registry" in vars(family)]
 
 
 ModelClass = TypeVar("ModelClass", bound=type[Model])
 
 
 def register(model: ModelClass) -> ModelClass:
-    """Make a model's name usable in configs."""
+    """Makes a model's `name` usable in configs. Use it as a decorator on the class."""
     return add_to(model.registry, model)
 
 

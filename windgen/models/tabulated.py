@@ -24,6 +24,8 @@ class Tabulated(Parameters):
         model = super()._build(given, handler, context)
         if model.file is None:
             return model
+        if context is None:
+            raise Problems([Problem(("file",), "is read only in a config; give the lists here")])
         with reading_table():
             names = list(cls.columns.values())
             table = context["read_table"](model.file, names[:2], names[2:])

@@ -16,7 +16,7 @@ _MOST_TABLE_POINTS = 10
 _MOST_CONFIG_LINES = 300
 
 
-def chosen_points(ensemble: Ensemble, words: Sequence[str]) -> list[int]:
+def chosen_points(ensemble: Ensemble, words: Sequence[str | int]) -> list[int]:
     """Indices from 0, or names. By default the first point, and one a little way from it."""
     positions = ensemble.places.positions[ensemble.places.place_of]
     count, names = len(positions), [] if ensemble.is_sea else ensemble.fields[0].name
@@ -26,7 +26,7 @@ def chosen_points(ensemble: Ensemble, words: Sequence[str]) -> list[int]:
     points = []
     for word in words:
         named = [point for point, name in enumerate(names) if name == word and word]
-        numbered = [int(word)] if word.isdecimal() and int(word) < count else []
+        numbered = [int(word)] if str(word).isdecimal() and int(word) < count else []
         if len({*named, *numbered}) > 1:
             raise InputError(f'--points: "{word}" could be any of the points {numbered + named}')
         if not named + numbered:

@@ -16,16 +16,18 @@ from windgen.verification.estimators import smooth_spectrum
 _MOST_STEPS_SHOWN = 20_000
 
 
-def build_results_report(results: Results, words: Sequence[str], name: str) -> Page:
+def build_results_report(
+    results: Results, series: list[Series], words: Sequence[str | int], name: str
+) -> Page:
     for word in words:
-        if not any(_rows(each, [word]) for each in results.series):
+        if not any(_rows(each, [word]) for each in series):
             raise InputError(f'--points: "{word}" is the name or index of no point in {name}')
     page = Page(results.attrs["title"] or name)
-    page.add_table([("file", name), *describe_results(results).items()], has_header=False)
+    page.add_table([("file", name), *describe_results(results, series).items()], has_header=False)
     page.add("h2", "Extremes")
     page.add("p", "Over all points, with the static part. Sigma is the largest point's.")
-    page.add_table([["", "units", "min", "max", "sigma"], *map(_extremes_row, results.series)])
-    for title, panels in _figures(results).items():
+    page.add_table([["", "units", "min", "max", "sigma"], *map(_extremes_row, series)])
+    for title, panels in _figures(results, series).items():
         page.add("h2", title)
         # Group names are the user's text, and a figure's name becomes a file's.
         page.add_figure(f"figure-{len(page.figures) + 1}", _figure(panels, words, results), title)
@@ -33,10 +35,10 @@ def build_results_report(results: Results, words: Sequence[str], name: str) -> P
     return page
 
 
-def _figures(results: Results) -> dict[str, list[list[Series]]]:
+def _figures(results: Results, series: list[Series]) -> dict[str, list[list[Series]]]:
     """For each figure its rows of charts. A turbine's cases share charts, to be compared."""
     figures: dict[str, dict[str, list[Series]]] = {}
-    for each in results.series:
+    for each in series:
         group, _, name = each.path.rpartition("/")
         title = "Response" if results.attrs["content"] == "turbine" else group
         if name not in NODAL:
@@ -44,9 +46,11 @@ def _figures(results: Results) -> dict[str, list[list[Series]]]:
     return {title: list(panels.values()) for title, panels in figures.items()}
 
 
-def _rows(series: Series, words: Sequence[str]) -> list[int]:
+def _rows(series: Series, words: Sequence[str | int]) -> list[int]:
     pairs = enumerate(zip(series.numbers, series.labels, strict=True))
-    return [row for row, (number, label) in pairs if {str(number), label or None} & {*words}]
+    return [
+        row for row, (number, label) in pairs if {number, str(number), label or None} & {*words}
+    ]
 
 
 def _extremes_row(series: Series) -> list[str]:
@@ -60,7 +64,7 @@ def _extremes_row(series: Series) -> list[str]:
     return [series.path, series.units, *(f"{each + 0:.4g}" for each in figures)]
 
 
-def _figure(panels: list[list[Series]], words: Sequence[str], results: Results) -> Figure:
+def _figure(panels: list[list[Series]], words: Sequence[str | int], results: Results) -> Figure:
     figure = Figure(figsize=(11, 2.5 * len(panels)), layout="constrained")
     grid = figure.subplots(len(panels), 2, width_ratios=[2, 1], squeeze=False)
     dt = results.attrs["dt"]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from windgen._util.machine import allowed_cores, allowed_memory
+from windgen._util.machine import allowed_memory, thread_count
 from windgen._util.text import format_size, parse_size
 from windgen.config import Config
 from windgen.errors import InputError
@@ -54,15 +54,13 @@ class Plan:
         scratch_folder: Path | None = None,
         comm: Communicator | None = None,
     ) -> None:
-        if threads is not None and threads < 1:
-            raise InputError(f"threads must be at least 1, got {threads}")
         settings = config.simulation
         self.seed = new_seed() if settings.seed is None else settings.seed
         self.config = config
         self.grid = config.grid
         self.dtype = np.dtype(config.output.dtype)
         self.budget = memory_budget(memory)
-        self.threads = threads or allowed_cores()
+        self.threads = thread_count(threads)
         resources = Resources(
             self.threads,
             self.budget,

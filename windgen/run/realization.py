@@ -9,8 +9,11 @@ from typing import Any
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.machine import allowed_memory
+from windgen._util.text import format_size
+from windgen.errors import InputError
 from windgen.run.histories import Moments, histories
-from windgen.run.plan import Plan
+from windgen.run.plan import Plan, sample_bytes
 from windgen.storage.field import Field, lay_out, record_repairs
 from windgen.storage.hdf5 import create_file, put_rows
 from windgen.synthesis.process import Progress
@@ -27,6 +30,14 @@ class WrittenFile:
     realization: int
     variances: dict[str, Array]
     """Of each simulated history."""
+
+
+def require_room_for_arrays(plan: Plan) -> None:
+    plan.require_memory()
+    if (size := sample_bytes(plan.config)) + plan.memory > allowed_memory():
+        raise InputError(
+            f"the field takes {format_size(size)} and does not fit in memory; use simulate_to_file"
+        )
 
 
 def run_to_arrays(plan: Plan, realization: int) -> Field:

@@ -27,7 +27,9 @@ class WindPlan:
         self.grid = config.grid
         self.dtype = np.dtype(config.output.dtype)
         self.target = config.target()
-        self.conditioning = Conditioning(config, self.target) if config.measurements else None
+        self.conditioning = None
+        if config.measurements:
+            self.conditioning = Conditioning(config.measured_points, self.target, self.grid)
         self.speed_factor: Array | None = None
         """The mean speed at each step over `site.speed`, if it varies."""
         self.blend: EvolutionaryBlend | None = None
@@ -36,7 +38,13 @@ class WindPlan:
             speeds = storm.speed.at(np.arange(self.grid.steps) * self.grid.dt, self.grid.duration)
             self.speed_factor = speeds / self.target.layout.flow.speed
             if storm.turbulence == "evolutionary":
-                self.blend = choose_blend(config, self.target, self.speed_factor)
+                self.blend = choose_blend(
+                    config.target,
+                    self.target.layout.positions,
+                    self.grid,
+                    self.speed_factor,
+                    config.simulation.tolerance,
+                )
                 resources = replace(resources, realizations=1)
         settings = config.simulation
         self._setup = Setup(

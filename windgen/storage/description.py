@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
+from windgen._util.text import aligned
 from windgen.storage.field import Field, sample_type, wind_components
-from windgen.storage.results import Results
+from windgen.storage.results import Results, Series
 from windgen.synthesis.accuracy import QUANTITIES, variance_errors
 
 _ERROR_ROWS = [
@@ -13,6 +15,17 @@ _ERROR_ROWS = [
     ("by blend", "evolution_", "each in its worst octave"),
     ("by scheme", "scheme_", "over all frequencies"),
 ]
+
+
+class Facts(dict[str, Any]):
+    """What a file holds. It prints as a table of the phrases."""
+
+    def __init__(self, path: Path | None, known: dict[str, Any], phrases: dict[str, str]) -> None:
+        super().__init__(path=path and str(path), **known)
+        self._phrases = phrases
+
+    def __str__(self) -> str:
+        return "\n".join([self["title"] or self["path"] or "", *aligned([*self._phrases.items()])])
 
 
 def facts(field: Field) -> dict[str, Any]:
@@ -58,17 +71,17 @@ def evolution(attrs: Mapping[str, Any]) -> dict[str, str]:
     return {"T0": f"{attrs['t0']!r} s, weight {attrs['weight']:.6g}"} if "t0" in attrs else {}
 
 
-def results_facts(results: Results) -> dict[str, Any]:
+def results_facts(results: Results, series: list[Series]) -> dict[str, Any]:
     datasets = {
         each.path: {"shape": each.values.shape, "units": each.units, "long_name": each.long_name}
-        for each in results.series
+        for each in series
     }
-    return {**results.attrs, "steps": results.steps, "datasets": datasets}
+    return {**results.attrs, "steps": len(results.time), "datasets": datasets}
 
 
-def describe_results(results: Results) -> dict[str, str]:
+def describe_results(results: Results, series: list[Series]) -> dict[str, str]:
     groups: dict[str, list[str]] = {}
-    for each in results.series:
+    for each in series:
         group, _, name = each.path.rpartition("/")
         rows = f" at {len(each.numbers):,} {each.row_kind}s" if each.row_kind else ""
         names = groups.setdefault(f"{group}/", [])
@@ -84,7 +97,7 @@ def describe_results(results: Results) -> dict[str, str]:
         "content": results.attrs["content"],
         **{group: ", ".join(names) for group, names in groups.items()},
         **modes,
-        **_origin(results_facts(results)),
+        **_origin(results_facts(results, series)),
     }
 
 

@@ -1,26 +1,33 @@
 """A field of wind or waves, in memory or in its file."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import h5py
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.text import Words, aligned
 from windgen.errors import InputError
 from windgen.storage.hdf5 import (
     add_axis,
     add_dataset,
     add_time_axis,
     content_of,
+    name_coordinates,
     open_file,
     plain_attributes,
 )
 
-_POINT_DATA = {
+if TYPE_CHECKING:
+    import xarray
+    from matplotlib.figure import Figure
+
+POINT_DATA = {
     "x": ("m", "x coordinate"),
     "y": ("m", "y coordinate"),
     "z": ("m", "height above the ground"),
@@ -30,8 +37,13 @@ _POINT_DATA = {
     "flow_angle": ("degree", "direction of the mean wind, counter-clockwise from +x"),
     "inclination": ("degree", "upward tilt of the mean wind"),
 }
+MEASURED_GROUP = "measurements"
+"""The group of the points that were added for records."""
 _REQUIRED_ATTRIBUTES = {"config", "seed", "realization", "method", "scheme", "dt", "title"}
 _TEXTS = ("group", "name")
+POINT_COORDINATES = ("x", "y", "z", *_TEXTS)
+SPEED_FACTOR = ("1", "factor on mean_speed at each time")
+GAUGE_X = ("m", "x coordinate of the gauge")
 COMPONENTS = {
     "u": ("m s-1", "velocity fluctuation along the mean wind"),
     "v": ("m s-1", "velocity fluctuation to the left of the mean wind"),
@@ -41,11 +53,39 @@ COMPONENTS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Field:
-    """One realisation. `field["u"]` holds fluctuations in m/s, shaped (point, time).
+class Field(Mapping[str, Any]):
+    """One realisation of wind or waves, from `simulate` or `open_field`.
 
-    With waves, `field["eta"]` holds elevations in m, shaped (gauge, time). From `open_field`
-    those are h5py datasets, which read only what is sliced.
+    It maps the name of each component to its histories: `u`, `v` and `w` are fluctuations in m/s,
+    shaped (point, time), and `eta` is the sea surface in m, shaped (gauge, time). From
+    `open_field` these are h5py datasets, which read only what is sliced.
+
+    Attributes
+    ----------
+    time : ndarray, shape (time,)
+        In s, from 0.
+    x, y, z : ndarray, shape (point,)
+        Positions in m; z is the height above the ground.
+    group, name : list of str
+        Each point's group, and its own label.
+    mean_speed : ndarray, shape (point,)
+        In m/s.
+    flow_angle, inclination : ndarray, shape (point,)
+        The direction of the mean wind, and so of u, in degrees.
+    gauge_x : ndarray, shape (gauge,)
+        In m.
+    speed_factor : ndarray, shape (time,), or None
+        In a storm, the factor on `mean_speed` at each time.
+    attrs : dict
+        The file's root attributes, such as `seed`, `dt` and `config`.
+    path : Path or None
+        Its file, if it has one.
+
+    Examples
+    --------
+    >>> field = windgen.simulate(windgen.example_configs()["eurocode"])
+    >>> list(field), "w" in field, field["u"].shape
+    (['u'], False, (24, 6000))
     """
 
     time: Array
@@ -61,7 +101,7 @@ class Field:
     components: dict[str, Any]
     attrs: dict[str, Any]
     speed_factor: Array | None = None
-    """If the mean speed varies: the factor on `mean_speed` at each time."""
+    path: Path | None = None
     _file: h5py.File | None = field(default=None)
 
     @classmethod
@@ -75,17 +115,84 @@ class Field:
     ) -> "Field":
         """Without wind there are no points, and without waves no gauges."""
         empty: dict[str, Any] = {
-            key: [] if key in _TEXTS else np.empty(0) for key in (*_POINT_DATA, "gauge_x")
+            key: [] if key in _TEXTS else np.empty(0) for key in (*POINT_DATA, "gauge_x")
         }
-        return cls(time, **{**empty, **coordinates}, components=components, attrs=attrs, _file=file)
+        path = Path(file.filename) if file else None
+        values = {**empty, **coordinates, "path": path, "_file": file}
+        return cls(time, components=components, attrs=attrs, **values)
 
     def __getitem__(self, component: str) -> Any:
         if component not in self.components:
             raise KeyError(f"the field has no {component!r}, only {', '.join(self.components)}")
         return self.components[component]
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.components)
+
+    def __len__(self) -> int:
+        return len(self.components)
+
+    # A mapping would compare its arrays, which have no one truth value.
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
     def __repr__(self) -> str:
-        return f"<Field {' '.join(self.components)}: {len(self.x)} points, {len(self.time)} steps>"
+        from windgen.storage.description import describe
+
+        if self.is_closed:
+            return "<Field, closed>"
+        heading = f"<Field {self.attrs['title']!r}>" if self.attrs["title"] else "<Field>"
+        return "\n".join([heading, *aligned(list(describe(self).items()))])
+
+    @property
+    def is_closed(self) -> bool:
+        return self._file is not None and not self._file
+
+    def require_open(self) -> None:
+        if self.is_closed:
+            raise InputError(f"{self.path} is closed; use the field inside its `with` block")
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """The whole field in memory, laid out as xarray opens its file. Needs the extra `xarray`.
+
+        Returns
+        -------
+        xarray.Dataset
+            With the dimensions `point`, `time` and `gauge`. The points' x, y, z, name and group
+            are coordinates, and every variable has its `units`.
+
+        Examples
+        --------
+        >>> wind = windgen.simulate(windgen.example_configs()["eurocode"]).to_xarray()
+        >>> wind.u.where(wind.z > 100, drop=True).z.values.tolist()
+        [105.0, 110.0, 115.0, 120.0]
+        """
+        from windgen.storage.notebook import as_dataset
+
+        return as_dataset(self)
+
+    def plot(self, points: Words = (), components: Words = ()) -> "Figure":
+        """Draws histories against time, one chart for each component. Needs the extra `plot`.
+
+        Parameters
+        ----------
+        points : int, str or a sequence of them, optional
+            Indices from 0, names or groups. Default: the first, the middle and the last.
+        components : str or a sequence of str, optional
+            Default: all.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Made by pyplot, so a notebook shows it, and so does `pyplot.show()`.
+
+        Examples
+        --------
+        >>> field = windgen.simulate(windgen.example_configs()["eurocode"])
+        >>> field.plot(points=[0, 23]).savefig("gusts.png")
+        """
+        from windgen.storage.notebook import plot_histories
+
+        return plot_histories(self, points, components)
 
     def close(self) -> None:
         if self._file is not None:
@@ -114,14 +221,34 @@ def is_periodic(field: Field, component: str = "u") -> bool:
 
 
 def open_field(path: str | os.PathLike[str]) -> Field:
-    """Open a file that `simulate` wrote. Close it afterwards, or use it in a `with` block."""
-    if (content := content_of(Path(path))) != "field":
+    """Opens a file that `simulate` wrote. Close it afterwards, or use it in a `with` block.
+
+    Parameters
+    ----------
+    path : str or path-like
+
+    Returns
+    -------
+    Field
+        Its histories are read when they are sliced.
+
+    Examples
+    --------
+    >>> (path,) = windgen.simulate_to_file(windgen.example_configs()["eurocode"])
+    >>> with windgen.open_field(path) as field:
+    ...     field["u"][:, :600].shape
+    (24, 600)
+    """
+    path = Path(path).expanduser()
+    if (content := content_of(path)) != "field":
         raise InputError(f"{path} was written by `windgen {content}`; give the field itself")
-    file = open_file(Path(path))
+    file = open_file(path)
     try:
         components = {name: file[name] for name in COMPONENTS if name in file}
-        keys = [*_POINT_DATA] * bool(components.keys() - {"eta"}) + ["gauge_x"] * ("eta" in file)
-        keys += ["speed_factor"] * ("speed_factor" in file)
+        keys = [
+            key for name in components for key in (["gauge_x"] if name == "eta" else POINT_DATA)
+        ]
+        keys = list(dict.fromkeys([*keys, *({"speed_factor"} & file.keys())]))
         coordinates = {
             key: file[key].asstr()[:].tolist() if key in _TEXTS else file[key][:] for key in keys
         }
@@ -132,6 +259,16 @@ def open_field(path: str | os.PathLike[str]) -> Field:
     except (KeyError, OSError, RuntimeError, TypeError, ValueError):
         file.close()
         raise InputError(f"{path} does not hold a whole field") from None
+
+
+def as_field(source: "str | os.PathLike[str] | Field") -> AbstractContextManager[Field]:
+    """For a `with` block, which closes the field only if it was opened here."""
+    if isinstance(source, Field):
+        source.require_open()
+        return nullcontext(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a field or the path of one, got {type(source).__name__}")
+    return open_field(source)
 
 
 def lay_out(
@@ -149,24 +286,24 @@ def lay_out(
         points = add_axis(
             file, "point", np.arange(len(coordinates["x"])), "1", "index of the point"
         )
-        add_point_data(file, points, {key: coordinates[key] for key in _POINT_DATA})
+        add_point_data(file, points, {key: coordinates[key] for key in POINT_DATA})
         axes = dict.fromkeys(shapes, points)
     if "speed_factor" in coordinates:
-        description, data = "factor on mean_speed at each time", coordinates["speed_factor"]
-        add_dataset(file, "speed_factor", [time_axis], "1", description, data=data)
+        add_dataset(
+            file, "speed_factor", [time_axis], *SPEED_FACTOR, data=coordinates["speed_factor"]
+        )
     if "eta" in shapes:
         axes["eta"] = add_axis(file, "gauge", np.arange(shapes["eta"]), "1", "index of the gauge")
-        data = coordinates["gauge_x"]
-        add_dataset(file, "gauge_x", [axes["eta"]], "m", "x coordinate of the gauge", data=data)
-    return {
-        name: add_dataset(file, name, [axes[name], time_axis], *COMPONENTS[name], dtype=dtype)
-        for name in shapes
-    }
+        add_dataset(file, "gauge_x", [axes["eta"]], *GAUGE_X, data=coordinates["gauge_x"])
+    for name in shapes:
+        dataset = add_dataset(file, name, [axes[name], time_axis], *COMPONENTS[name], dtype=dtype)
+        name_coordinates(dataset, ["gauge_x"] if name == "eta" else POINT_COORDINATES)
+    return {name: file[name] for name in shapes}
 
 
 def add_point_data(parent: h5py.Group, points: h5py.Dataset, data: Mapping[str, Any]) -> None:
     for name, values in data.items():
-        add_dataset(parent, name, [points], *_POINT_DATA[name], data=values)
+        add_dataset(parent, name, [points], *POINT_DATA[name], data=values)
 
 
 def record_repairs(file: h5py.File, repairs: Mapping[float, float]) -> None:

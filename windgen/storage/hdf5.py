@@ -1,6 +1,6 @@
 """The conventions of every HDF5 file that windgen writes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
@@ -15,6 +15,13 @@ from windgen.storage.atomic import atomic_path
 from windgen.version import __version__
 
 FORMAT_VERSION = 1
+VERSIONS = {
+    "format_version": FORMAT_VERSION,
+    "windgen_version": __version__,
+    "numpy_version": np.__version__,
+    "h5py_version": h5py.__version__,
+    "hdf5_version": h5py.version.hdf5_version,
+}
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -24,13 +31,7 @@ def create_file(path: Path, force: bool) -> Iterator[h5py.File]:
         # Locking fails on NFS and Lustre, and nobody else knows the temporary name.
         file = h5py.File(temporary, "x", locking=False, track_order=True)
         try:
-            file.attrs.update(
-                format_version=FORMAT_VERSION,
-                windgen_version=__version__,
-                numpy_version=np.__version__,
-                h5py_version=h5py.__version__,
-                hdf5_version=h5py.version.hdf5_version,
-            )
+            file.attrs.update(VERSIONS)
             yield file
         except BaseException:
             # On a full disk closing fails too, and would hide the cause.
@@ -107,6 +108,12 @@ def add_dataset(
     for dimension, axis in zip(dataset.dims, axes, strict=False):
         dimension.attach_scale(axis)
     return dataset
+
+
+def name_coordinates(dataset: h5py.Dataset, names: Iterable[str]) -> None:
+    """Marks those of its siblings that label its rows, as NetCDF does and xarray reads."""
+    if present := [name for name in names if name in dataset.parent]:
+        dataset.attrs["coordinates"] = " ".join(present)
 
 
 def put_rows(array: Any, rows: Indices, start: int, values: Array) -> None:

@@ -1,8 +1,9 @@
 """Any file's histories by name, and the files that are worked out from a field."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,16 @@ import h5py
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.text import aligned, suggestion
 from windgen.errors import InputError
-from windgen.storage.field import COMPONENTS, Field
-from windgen.storage.hdf5 import add_dataset, get_rows, open_file, plain_attributes
+from windgen.storage.field import COMPONENTS, POINT_COORDINATES, Field
+from windgen.storage.hdf5 import (
+    add_dataset,
+    get_rows,
+    name_coordinates,
+    open_file,
+    plain_attributes,
+)
 
 NODAL = ("fx", "fy", "fz", "mx", "my", "mz")
 _DETAILS = ("x", "y", "z", "length", "radius", "blade_index")
@@ -52,11 +60,78 @@ class Series:
         return get_rows(self.values, rows, steps) if self.row_kind else self.values[steps][None]
 
 
-@dataclass(frozen=True)
-class Results:
-    attrs: dict[str, Any]
-    steps: int
-    series: list[Series]
+class Results(Mapping[str, Any]):
+    """Loads or a response, from `compute_loads` or `turbine_response`.
+
+    It maps the path of each dataset in its file, such as `deck/drag`, to an array, which it reads
+    when asked. Histories are shaped (row, time). It keeps no file open.
+
+    Attributes
+    ----------
+    time : ndarray, shape (time,)
+        In s, from 0.
+    attrs : dict
+        The file's root attributes.
+    path : Path or None
+        Its file, unless it is held in memory.
+    """
+
+    def __init__(self, source: Path | BytesIO) -> None:
+        self._source = source
+        self.path = source if isinstance(source, Path) else None
+        with self._open() as file, self._whole():
+            self.attrs = plain_attributes(file.attrs)
+            self.time: Array = file["time"][:]
+            self._names = [f"{key}/{name}" for key, group in _groups(file) for name in group]
+
+    def _open(self) -> h5py.File:
+        return open_file(self.path) if self.path else h5py.File(self._source)
+
+    @contextmanager
+    def _whole(self) -> Iterator[None]:
+        try:
+            yield
+        except (KeyError, OSError, RuntimeError):
+            raise InputError(f"{self.path} is damaged; work it out again from its field") from None
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self:
+            raise KeyError(f"the results have no {name!r}; {suggestion(name, self)}")
+        with self._open() as file:
+            return (file[name].asstr() if file[name].dtype == object else file[name])[:]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __repr__(self) -> str:
+        from windgen.storage.description import describe_results
+
+        with self.open_series() as series:
+            return "\n".join(["<Results>", *aligned(list(describe_results(self, series).items()))])
+
+    @contextmanager
+    def open_series(self) -> Iterator[list[Series]]:
+        with self._open() as file:
+            with self._whole():
+                series = [
+                    _series(group, name)
+                    for _, group in _groups(file)
+                    for name, dataset in group.items()
+                    if not dataset.is_scale and dataset.dims[dataset.ndim - 1][0].name == "/time"
+                ]
+            yield series
+
+
+def _groups(file: h5py.File) -> list[tuple[str, h5py.Group]]:
+    return [(name, each) for name, each in file["/"].items() if isinstance(each, h5py.Group)]
 
 
 def add_history(
@@ -73,24 +148,9 @@ def add_history(
     if static is not None:
         add_dataset(parent, f"static_{name}", axes, units, f"static {long_name}", data=static)
         long_name += ", less the static part"
-    return add_dataset(parent, name, [*axes, parent.file["time"]], units, long_name, dtype=dtype)
-
-
-@contextmanager
-def open_results(path: Path) -> Iterator[Results]:
-    with open_file(path) as file:
-        try:
-            series = [
-                _series(group, name)
-                for group in file["/"].values()
-                if isinstance(group, h5py.Group)
-                for name, dataset in group.items()
-                if not dataset.is_scale and dataset.dims[dataset.ndim - 1][0].name == "/time"
-            ]
-            results = Results(plain_attributes(file.attrs), len(file["time"]), series)
-        except (KeyError, OSError, RuntimeError):
-            raise InputError(f"{path} is damaged; work it out again from its field") from None
-        yield results
+    dataset = add_dataset(parent, name, [*axes, parent.file["time"]], units, long_name, dtype=dtype)
+    name_coordinates(dataset, POINT_COORDINATES if axes else ())
+    return dataset
 
 
 def _series(group: h5py.Group, name: str) -> Series:

@@ -1,66 +1,56 @@
-"""What the derived files have in common."""
+"""What the files that are worked out from a field have in common."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from io import BytesIO
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import h5py
 
 from windgen._util.arrays import Array
-from windgen.config.document import Document, with_section
-from windgen.config.stored import Fitted, Section, StoredConfig
-from windgen.models.parameters import Parameters
+from windgen._util.machine import allowed_memory
+from windgen._util.text import format_size
+from windgen.errors import InputError
 from windgen.storage.atomic import check_destination
 from windgen.storage.field import Field, is_periodic
-from windgen.storage.hdf5 import add_time_axis, create_file
+from windgen.storage.hdf5 import VERSIONS, add_time_axis, create_file
 from windgen.synthesis.transform import Harmonics
 
 _INHERITED = ("title", "seed", "realization", "method", "scheme")
 
 
-class Outcome(NamedTuple):
-    summary: str
-    warnings: Sequence[str] = ()
-
-
 @dataclass(frozen=True)
 class Job:
     field: Field
-    sources: Sequence[Path]
-    """The field's file, then any config's."""
-    other_config: Document | None
-    overrides: Mapping[str, Any]
-    output: Path
+    config: str
+    """The YAML to store with the results."""
+    output: Path | BytesIO
     force: bool
+    sources: Sequence[Path]
+    """Files that the output must not replace."""
     threads: int
-
-    @cached_property
-    def stored(self) -> StoredConfig:
-        return StoredConfig(self.field.attrs["config"], str(self.sources[0]))
-
-    def fit(
-        self, name: str, kind: type[Section], fit: Callable[[Section], Fitted]
-    ) -> tuple[Section, Fitted]:
-        return self.stored.fit(name, kind, fit, self.other_config, self.overrides)
 
     def harmonics(self, records: Array, component: str = "u") -> Harmonics:
         return Harmonics(records, self.field.attrs["dt"], is_periodic(self.field, component))
 
     def check_output(self, size: int) -> None:
-        check_destination(self.output, self.force, size, self.sources)
+        if isinstance(self.output, Path):
+            check_destination(self.output, self.force, size, self.sources)
+        elif size > allowed_memory() // 2:
+            raise InputError(
+                f"the results take {format_size(size)} of memory; give a path for them"
+            )
 
     @contextmanager
-    def create(self, name: str, section: Parameters, substeps: int = 1) -> Iterator[h5py.File]:
-        attrs = self.field.attrs
-        with create_file(self.output, self.force) as file:
-            file.attrs.update(
-                {key: attrs[key] for key in _INHERITED},
-                content=name,
-                config=with_section(attrs["config"], name, section.plain()),
-                dt=attrs["dt"] / substeps,
-            )
-            add_time_axis(file, len(self.field.time) * substeps, attrs["dt"] / substeps)
+    def create(self, content: str, substeps: int = 1) -> Iterator[h5py.File]:
+        attrs, dt = self.field.attrs, self.field.attrs["dt"] / substeps
+        with (
+            create_file(self.output, self.force)
+            if isinstance(self.output, Path)
+            else h5py.File(self.output, "w", track_order=True)
+        ) as file:
+            inherited = {key: attrs[key] for key in _INHERITED}
+            file.attrs.update(VERSIONS | inherited, content=content, config=self.config, dt=dt)
+            add_time_axis(file, len(self.field.time) * substeps, dt)
             yield file

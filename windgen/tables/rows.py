@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from windgen.errors import InputError
+from windgen.errors import InputError, require_extra
 from windgen.tables.numbers import looks_numeric
 
 MAX_TABLE_BYTES = 200 * 10**6
@@ -100,12 +100,9 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def workbook_sheets(data: bytes, path: Path) -> list[Sheet]:
-    try:
-        import openpyxl
-    except ImportError:
-        raise InputError(
-            f'{path} needs the extra "xlsx"; install it with: pip install openpyxl'
-        ) from None
+    require_extra("openpyxl", "xlsx", str(path))
+    import openpyxl
+
     try:
         unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist())
         if unpacked > MAX_TABLE_BYTES:

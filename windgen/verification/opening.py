@@ -8,7 +8,7 @@ from typing import Any
 from windgen.config import Config, parse_config
 from windgen.errors import InputError
 from windgen.run.plan import Plan
-from windgen.storage.field import Field, open_field
+from windgen.storage.field import Field, as_field
 from windgen.verification.ensemble import Ensemble
 from windgen.verification.targets import sea_ensemble, wind_ensemble
 
@@ -21,10 +21,8 @@ def open_ensembles(sources: Sequence[FieldSource]) -> Iterator[list[Ensemble]]:
     if not sources:
         raise InputError("there is no field to verify")
     with ExitStack() as stack:
-        fields = [
-            s if isinstance(s, Field) else stack.enter_context(open_field(s)) for s in sources
-        ]
-        names = [f"field {i}" if isinstance(s, Field) else str(s) for i, s in enumerate(sources)]
+        fields = [stack.enter_context(as_field(each)) for each in sources]
+        names = [str(field.path or f"field {i}") for i, field in enumerate(fields)]
         plan = Plan(_common_config(fields, names))
         wind = [wind_ensemble(fields, plan.wind)] if plan.wind else []
         yield wind + ([sea_ensemble(fields, plan.sea)] if plan.sea else [])
@@ -36,7 +34,7 @@ def _common_config(fields: Sequence[Field], names: Sequence[str]) -> Config:
     for field, name in zip(fields, names, strict=True):
         text = field.attrs["config"]
         if text not in configs:
-            configs[text] = _stored_config(text, name)
+            configs[text] = parse_config(text, f"the config in {name}")
             if _physics(configs[text]) != _physics(configs[fields[0].attrs["config"]]):
                 raise InputError(
                     f"{name} and {names[0]} come from different configs; verify them apart"
@@ -51,15 +49,6 @@ def _common_config(fields: Sequence[Field], names: Sequence[str]) -> Config:
                 )
             drawn[key] = name
     return configs[fields[0].attrs["config"]]
-
-
-def _stored_config(text: str, name: str) -> Config:
-    try:
-        return parse_config(text, f"the config in {name}")
-    except InputError as error:
-        raise InputError(
-            f"{error}\nIf the field uses a model of your own, register it and call windgen.verify."
-        ) from None
 
 
 def _physics(config: Config) -> dict[str, Any]:

@@ -83,7 +83,6 @@ def _config_at_records(wind: WindPlan, points: list[int]) -> Config:
     config, grid = wind.config, wind.grid
     group = PointGroup.parse({"xyz": config.all_points.positions[points].tolist()})
     alone = config.model_copy(update={"points": (group,), "measurements": (), "waves": None})
-    vars(alone).pop("all_points", None)  # It is cached, and was copied.
     return alone.with_settings(
         method=wind.generator.reference_method,
         duration=grid.duration,

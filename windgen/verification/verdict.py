@@ -37,8 +37,10 @@ class Check:
     """The largest score that counts as a match. It rises with the number of tests."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verdict:
+    """What `verify` found. It is true if it `passed`, and prints as the command's tables."""
+
     passed: bool
     fields: int
     points_examined: int
@@ -57,6 +59,23 @@ class Verdict:
 
     def plain(self) -> dict[str, Any]:
         return asdict(self)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        return f"<Verdict: {self.headline}>"
+
+    def __str__(self) -> str:
+        lines = ["1. The sample against what its generator should give"]
+        lines += [f"  {fault}" for fault in self.faults]
+        if self.checks:
+            lines += aligned(self.check_rows())
+            lines.append(f"  {self.scope}")
+        lines += ["", "2. The generator against the continuous target"]
+        lines += aligned(self.variance_rows()) if self.variances else []
+        lines += aligned([[label, text] for label, text in self.departures.items()])
+        return "\n".join([*lines, "", self.headline])
 
     @property
     def headline(self) -> str:
@@ -210,15 +229,3 @@ def _band(ensemble: Ensemble) -> dict[str, str]:
     if grid.scheme == "ding":
         rows["scheme"] = "ding moves variance by up to half a band, which shows at long lags"
     return rows
-
-
-def verdict_text(verdict: Verdict) -> str:
-    lines = ["1. The sample against what its generator should give"]
-    lines += [f"  {fault}" for fault in verdict.faults]
-    if verdict.checks:
-        lines += aligned(verdict.check_rows())
-        lines.append(f"  {verdict.scope}")
-    lines += ["", "2. The generator against the continuous target"]
-    lines += aligned(verdict.variance_rows()) if verdict.variances else []
-    lines += aligned([[label, text] for label, text in verdict.departures.items()])
-    return "\n".join([*lines, "", verdict.headline])

@@ -1,18 +1,14 @@
 """`windgen identify`: reads records, searches each, and words the result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
-from windgen._util.arrays import Array
 from windgen._util.text import aligned
-from windgen.config.stored import StoredConfig
 from windgen.errors import InputError
-from windgen.storage.field import open_field
+from windgen.storage.field import Field
 from windgen.synthesis.process import Progress
 from windgen.tables import read_table
 from windgen.waves.phase_search import Match, RecordPhases, fit_distribution
@@ -22,23 +18,17 @@ _FEWEST_FOR_A_FIT = 3
 _DOUBTFUL_CHANCE = 0.01
 
 
-def read_phases(path: Path, depth: float | None, gauge: int) -> RecordPhases:
-    record = _stored(path, depth, gauge) if h5py.is_hdf5(path) else _tabulated(path, depth)
-    try:
-        return RecordPhases(*record)
-    except InputError as error:
-        raise InputError(f"{path} {error}") from None
+def stored_phases(
+    field: Field, waves: Waves | None, depth: float | None, gauge: int
+) -> RecordPhases:
+    name, count = field.path or "the field", len(field.gauge_x)
+    if waves is None or not 0 <= gauge < count:
+        raise InputError(f"{name} has {count} wave gauges, so no gauge {gauge}")
+    eta, x = field["eta"][gauge], field.gauge_x[gauge]
+    return RecordPhases(eta, field.attrs["dt"], depth or waves.depth, x, str(name))
 
 
-def _stored(path: Path, depth: float | None, gauge: int) -> tuple[Array, float, float, float]:
-    with open_field(path) as field:
-        waves = StoredConfig(field.attrs["config"], str(path)).section("waves", Waves)
-        if waves is None or gauge >= len(field.gauge_x):
-            raise InputError(f"{path} has {len(field.gauge_x)} wave gauges, so no gauge {gauge}")
-        return field["eta"][gauge], field.attrs["dt"], depth or waves.depth, field.gauge_x[gauge]
-
-
-def _tabulated(path: Path, depth: float | None) -> tuple[Array, float, float, float]:
+def tabulated_phases(path: Path, depth: float | None) -> RecordPhases:
     table = read_table(path, ["time", "eta"])
     if depth is None:
         raise InputError(f"{path} does not say how deep the water is; add --depth")
@@ -46,31 +36,26 @@ def _tabulated(path: Path, depth: float | None) -> tuple[Array, float, float, fl
     dt = (time[-1] - time[0]) / max(len(time) - 1, 1)
     if not dt > 0 or np.abs(np.diff(time) / dt - 1).max() > 0.1:
         raise InputError(f"{path}: time must rise in even steps, without gaps")
-    return eta, dt, depth, 0.0
+    return RecordPhases(eta, dt, depth, name=str(path))
 
 
-@dataclass(frozen=True)
-class Search:
-    cycles: int
-    tolerance: float
-
-    def run(
-        self, paths: Sequence[Path], records: Sequence[RecordPhases], progress: Progress
-    ) -> dict[str, Any]:
-        rows = []
-        for path, phases in zip(paths, records, strict=True):
-            match = phases.search(self.cycles, self.tolerance, progress)
-            rows.append(
-                {
-                    "record": str(path),
-                    **(match._asdict() if match else dict.fromkeys(Match._fields)),
-                    "searched_to": phases.time_of(self.cycles),
-                    "precise_to": phases.precise_to(self.tolerance),
-                }
-            )
-        times = [row["t0"] for row in rows if row["t0"] is not None]
-        fit = fit_distribution(times) if len(times) >= _FEWEST_FOR_A_FIT else None
-        return {"records": rows, "tolerance": self.tolerance, "distribution": fit}
+def search(
+    records: Sequence[RecordPhases], cycles: int, tolerance: float, progress: Progress
+) -> dict[str, Any]:
+    rows: list[dict[str, Any]] = []
+    for phases in records:
+        match = phases.search(cycles, tolerance, progress)
+        rows.append(
+            {
+                "record": phases.name,
+                **(match._asdict() if match else dict.fromkeys(Match._fields)),
+                "searched_to": phases.time_of(cycles),
+                "precise_to": phases.precise_to(tolerance),
+            }
+        )
+    times = [row["t0"] for row in rows if row["t0"] is not None]
+    fit = fit_distribution(times) if len(times) >= _FEWEST_FOR_A_FIT else None
+    return {"records": rows, "tolerance": tolerance, "distribution": fit}
 
 
 def search_text(found: dict[str, Any]) -> str:

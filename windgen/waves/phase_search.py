@@ -26,11 +26,16 @@ class Match(NamedTuple):
 class RecordPhases:
     """Of the strongest lines of a record taken at `x`, the strongest first."""
 
-    def __init__(self, eta: Array, dt: float, depth: float, x: float = 0.0) -> None:
+    def __init__(
+        self, eta: Array, dt: float, depth: float, x: float = 0.0, name: str = "the record"
+    ) -> None:
+        self.name = name
         lines = np.fft.rfft(eta.astype(float))[1 : (len(eta) + 1) // 2] / len(eta)
         strongest = np.argsort(-np.abs(lines), kind="stable")[:PHASES]
         if len(strongest) < PHASES or np.abs(lines[strongest[-1]]) <= 1e-12 * np.abs(eta).max():
-            raise InputError(f"holds fewer than {PHASES} harmonics; it is too short or too regular")
+            raise InputError(
+                f"{name} holds fewer than {PHASES} harmonics; it is too short or too regular"
+            )
         self._precision = float(np.finfo(eta.dtype).eps) / 10
         f = (strongest + 1) / (len(eta) * dt)
         self._turns = -(np.angle(lines[strongest]) + wave_number(f, depth) * x) / (2 * np.pi) % 1

@@ -1,13 +1,14 @@
 """A case's records, matched to the channels of its target."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from windgen._util.arrays import Array
 from windgen._util.ranges import as_slice, pieces_within
-from windgen.config import Config
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.kriging import Kriging
 from windgen.synthesis.process import Block, Channels, GroupCoherence
 from windgen.synthesis.transform import Harmonics
@@ -16,19 +17,26 @@ from windgen.wind.target import WindTarget
 _VALUES_AT_ONCE = 500_000
 
 
+class MeasuredPoint(NamedTuple):
+    point: int
+    speeds: Mapping[str, Sequence[float]]
+    f_up: float | None
+    """Above this frequency the record says nothing of other points."""
+
+
 class Conditioning:
-    def __init__(self, config: Config, target: WindTarget) -> None:
-        self._grid = config.grid
+    def __init__(self, measured: Iterable[MeasuredPoint], target: WindTarget, grid: Grid) -> None:
+        self._grid = grid
         self._target = target
         self.records: dict[int, Array] = {}
         """The fluctuation that each measured channel must have."""
         self.f_ups: dict[int, float] = {}
-        for measurement, point in zip(config.measurements, config.measured_points, strict=True):
-            for name, speeds in measurement.speeds.items():
+        for point, components, f_up in measured:
+            for name, speeds in components.items():
                 if name in target.components:
                     channel = target.channel(name, point)
                     self.records[channel] = np.array(speeds) - np.mean(speeds)
-                    self.f_ups[channel] = measurement.f_up or np.inf
+                    self.f_ups[channel] = f_up or np.inf
 
     @property
     def memory(self) -> int:
@@ -49,14 +57,14 @@ class Conditioning:
     def corrections(
         self, residuals: dict[int, Array], wanted: set[int] | None = None
     ) -> Iterator[Block]:
-        """What moving the measured channels by these adds to the `wanted` ones, or to all."""
+        """Kriging correction at the `wanted` channels (or all), from the measured residuals."""
         grid = self._grid
         for member, coherence, measured in self._members:
-            moves = np.array([residuals[channel] for channel in measured])
+            known = np.array([residuals[channel] for channel in measured])
             if coherence is None:
-                yield Block(np.array(measured), 0, moves)
+                yield Block(np.array(measured), 0, known)
                 continue
-            harmonics = Harmonics(moves, grid.dt, grid.holds_whole_periods)
+            harmonics = Harmonics(known, grid.dt, grid.holds_whole_periods)
             f_ups = np.array([self.f_ups[channel] for channel in measured])
             rows = np.searchsorted(member.indices, measured)
             kriging = Kriging(member, coherence, rows, f_ups, harmonics.f)
@@ -69,5 +77,5 @@ class Conditioning:
             for run in runs:
                 values = harmonics.records(kriging.spread(harmonics.coefficients, run))
                 is_here = (rows >= run.start) & (rows < run.stop)
-                values[rows[is_here] - run.start] = moves[is_here]
+                values[rows[is_here] - run.start] = known[is_here]
                 yield Block(member.indices[as_slice(run)], 0, values)

@@ -4,16 +4,16 @@ The factor H(f, t) depends on time only through the mean speed, and smoothly. In
 speed therefore separates time from frequency, for spectra and coherence alike.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen.config import Config
 from windgen.synthesis.accuracy import Covariance, Errors, Stencil, excess, worst
 from windgen.synthesis.chebyshev import SpeedBlend
 from windgen.synthesis.factors.audit import stencil_of
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.scheme_errors import root_matrices
 from windgen.wind.target import WindTarget
 
@@ -21,6 +21,9 @@ _MOST_TERMS = 12
 _TRIAL_POINTS = 6
 _TRIAL_LINES = 24
 _STENCIL_CENTRES = 24
+
+TargetAt = Callable[[float, Array], WindTarget]
+"""The target for a factor on the mean speed, at some positions."""
 
 
 class EvolutionaryBlend(SpeedBlend):
@@ -30,9 +33,10 @@ class EvolutionaryBlend(SpeedBlend):
     """In the variances, at the worst speed."""
 
 
-def choose_blend(config: Config, target: WindTarget, factors: Array) -> EvolutionaryBlend:
+def choose_blend(
+    target_at: TargetAt, positions: Array, grid: Grid, factors: Array, tolerance: float
+) -> EvolutionaryBlend:
     """The fewest speeds that meet the tolerance on a few points, and the limits on more."""
-    grid, positions = config.grid, target.layout.positions
     f = np.geomspace(max(grid.f_low, grid.spacing / 2), grid.f_up, _TRIAL_LINES)
     spread = np.linspace(0, len(positions) - 1, _TRIAL_POINTS // 2).astype(int)
     few = positions[np.unique([spread, np.minimum(spread + 1, len(positions) - 1)])]
@@ -41,11 +45,11 @@ def choose_blend(config: Config, target: WindTarget, factors: Array) -> Evolutio
     @cache
     def tried(count: int) -> EvolutionaryBlend:
         blend = EvolutionaryBlend(factors.min(), factors.max(), count)
-        pairs = _blended_and_exact(config, blend, few, f)
+        pairs = _blended_and_exact(target_at, blend, few, f)
         blend.error = max((_misfit(*pair) for both in pairs for pair in both), default=0.0)
         return blend
 
-    counts, tolerance = range(2, _MOST_TERMS + 1), config.simulation.tolerance
+    counts = range(2, _MOST_TERMS + 1)
     if (first := next((n for n in counts if tried(n).error <= tolerance), None)) is None:
         # Where more terms hardly help, as across a repair, they are not worth their cost.
         least = 1.5 * min(tried(n).error for n in counts)
@@ -53,19 +57,19 @@ def choose_blend(config: Config, target: WindTarget, factors: Array) -> Evolutio
     blends = []
     for count in range(first, _MOST_TERMS + 1):
         blends.append(blend := tried(count))
-        blend.errors = _errors(config, blend, more, f)
+        blend.errors = _errors(target_at, blend, more, f)
         if excess(blend.errors) <= 1:
             break
     return min(blends, key=lambda each: excess(each.errors))
 
 
 def _blended_and_exact(
-    config: Config, blend: SpeedBlend, positions: Array, f: Array
+    target_at: TargetAt, blend: SpeedBlend, positions: Array, f: Array
 ) -> Iterator[list[tuple[Array, Array]]]:
     """Midway between each two speeds: H of each run of channels, shaped (f, row, column)."""
 
     def roots(factor: float) -> list[Array]:
-        groups = config.target(factor, positions).groups
+        groups = target_at(factor, positions).groups
         return [root_matrices(group, each, f) for group in groups for each in group.members]
 
     known = [roots(each) for each in blend.factors]
@@ -82,12 +86,12 @@ def _misfit(made: Array, exact: Array) -> float:
     return float(np.abs(difference / np.where(scales > 0, scales, np.inf)).max())
 
 
-def _errors(config: Config, blend: SpeedBlend, positions: Array, f: Array) -> Errors:
-    groups = config.target(1.0, positions).groups
+def _errors(target_at: TargetAt, blend: SpeedBlend, positions: Array, f: Array) -> Errors:
+    groups = target_at(1.0, positions).groups
     stencils = [stencil_of(group) for group in groups for _ in group.members]
     octave_of = np.log2(f / f[0]).astype(int)
     found = []
-    for members in _blended_and_exact(config, blend, positions, f):
+    for members in _blended_and_exact(target_at, blend, positions, f):
         for stencil, both in zip(stencils, members, strict=True):
             parts = []
             for octave in np.unique(octave_of):

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from windgen.errors import InputError
+from windgen.interop.exporter import register
+from windgen.interop.grid_exporter import GridExporter
 from windgen.interop.rotor_grid import RotorGrid
 from windgen.version import __version__
 
@@ -14,7 +16,17 @@ _HEADER = struct.Struct("<h4i12fi")
 _PERIODIC, _NOT_PERIODIC = 8, 7
 
 
-def write_bts(grid: RotorGrid, path: Path) -> None:
+@register
+class Bts(GridExporter):
+    name, endings = "bts", (".bts",)
+    holds_tower = True
+
+    def write(self, grid: RotorGrid) -> None:
+        with self.files([self.path], 2 * grid.samples) as (path,):
+            _write_bts(grid, path)
+
+
+def _write_bts(grid: RotorGrid, path: Path) -> None:
     mesh = grid.mesh
     points = np.concatenate([mesh.points.ravel(), mesh.tower])
     low, high = grid.ranges(points)
@@ -36,10 +48,6 @@ def write_bts(grid: RotorGrid, path: Path) -> None:
         file.write(header + text.encode("ascii"))
         for velocities in grid.velocities(points):
             file.write(np.rint(velocities * slopes + offsets).astype("<i2", order="C").data)
-
-
-def is_bts(path: Path) -> bool:
-    return path.suffix.lower() == ".bts"
 
 
 def bts_facts(path: Path) -> dict[str, Any]:

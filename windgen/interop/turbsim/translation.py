@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen.config import parse_config
 from windgen.config.document import write_yaml
 from windgen.errors import InputError
 from windgen.interop.turbsim.input_file import InputFile, fortran_number, read_user_table
@@ -225,9 +224,7 @@ class Translation:
                 remark = _commented([remarks[name]] if remarks.get(name) else [])
                 body = write_yaml({name: _rounded(section)}, is_block=name == "title")
                 parts.append(remark + body)
-        text = "\n".join(parts)
-        parse_config(text, f"the config made from {self._given.path}")
-        return text
+        return "\n".join(parts)
 
 
 def _commented(sentences: list[str]) -> str:

@@ -1,5 +1,6 @@
 """The files that a config asks for, and which of them this run should make."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import filterfalse
@@ -28,6 +29,14 @@ class CampaignOptions:
     force: bool = False
     sources: Sequence[Path] = ()
     """Files that no output may replace."""
+
+
+def read_shard(given: str | tuple[int, int]) -> tuple[int, int]:
+    text = given if isinstance(given, str) else "/".join(map(str, given))
+    match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text)
+    if not match or int(match[1]) >= int(match[2]):
+        raise InputError(f"--shard {text}: expected I/N with I from 0 to N - 1, as in 0/8")
+    return int(match[1]), int(match[2])
 
 
 class Campaign:

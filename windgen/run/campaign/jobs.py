@@ -1,6 +1,7 @@
 """Runs tasks in several local processes. One that dies costs only the task that it had."""
 
 import multiprocessing
+import pickle
 from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
@@ -10,6 +11,7 @@ from typing import Any
 from windgen._util.ranges import share
 from windgen._util.signals import exit_on_signals
 from windgen.errors import WindgenError
+from windgen.models import plugins
 from windgen.run.campaign.runner import Runner, TaskResult
 from windgen.run.campaign.tasks import Task
 from windgen.storage.atomic import remove_leftovers
@@ -23,6 +25,8 @@ def run_in_processes(
     queues = [deque(share(range(len(tasks)), i, count)) for i in range(count)]
     busy: dict[Any, tuple[Any, deque[int], Task]] = {}
     processes = []
+    # It may hold a user's models, so it can be unpickled only after their plugins are loaded.
+    pickled = pickle.dumps(runner)
 
     def assign(queue: deque[int], pipe: Any = None, process: Any = None) -> None:
         longest = queue or max(queues, key=len)
@@ -30,7 +34,7 @@ def run_in_processes(
             return
         if pipe is None:
             pipe, far_end = context.Pipe()
-            process = context.Process(target=_serve, args=(runner, far_end))
+            process = context.Process(target=_serve, args=(plugins.loaded(), pickled, far_end))
             process.start()
             processes.append(process)
             far_end.close()
@@ -47,14 +51,14 @@ def run_in_processes(
             for pipe in ready:
                 process, queue, task = busy.pop(pipe)
                 try:
-                    report = pipe.recv()
+                    result = pipe.recv()
                     assign(queue, pipe, process)
                 except (EOFError, OSError):
                     process.join()
                     remove_leftovers([task.path])
-                    report = TaskResult(task, None, _death(process.exitcode))
+                    result = TaskResult(task, None, _death(process.exitcode))
                     assign(queue)
-                yield report
+                yield result
     finally:
         for process in processes:
             process.terminate()
@@ -67,8 +71,10 @@ def _death(code: int) -> WindgenError:
     return WindgenError(f"its process ended with code {code}{advice}")
 
 
-def _serve(runner: Runner, pipe: Connection) -> None:
+def _serve(loaded: plugins.Loaded, pickled: bytes, pipe: Connection) -> None:
     exit_on_signals()
+    plugins.load_again(loaded)
+    runner = pickle.loads(pickled)
     with suppress(EOFError, BrokenPipeError, ConnectionResetError):
         while True:
             pipe.send(next(runner.run([pipe.recv()])))

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from windgen._util.machine import allowed_cores, core_set
+from windgen._util.messages import log
 from windgen.errors import InputError, WindgenError
 from windgen.run.campaign.files import Campaign
 from windgen.run.campaign.runner import Runner, TaskResult, as_failure
@@ -58,7 +59,7 @@ class MpiCommunicator(Communicator):
         return self._world.allgather(item)
 
     def on_root(self, work: Callable[[], Answer]) -> Answer:
-        """What the first rank makes of it. If that is an error, it alone says so."""
+        """Rank 0 does the work, and every rank gets its result or its error."""
         answer: Any = None
         if self.rank == 0:
             try:
@@ -67,7 +68,7 @@ class MpiCommunicator(Communicator):
                 answer = as_failure(error)
         answer = self._world.bcast(answer)
         if isinstance(answer, WindgenError):
-            raise _Agreed(answer)
+            raise _SharedError(answer)
         return answer
 
     @contextmanager
@@ -75,11 +76,12 @@ class MpiCommunicator(Communicator):
         """A rank that stopped alone would leave the others waiting for it for ever."""
         try:
             yield
-        except _Agreed as agreed:
+        except _SharedError as shared:
             if self.rank == 0:
-                print(agreed.error, file=sys.stderr, flush=True)
+                log.error(shared.error)
             self._world.barrier()
-            raise SystemExit(agreed.error.exit_code) from None
+            shared.error.is_logged = True
+            raise shared.error from None
         except BaseException as error:
             if isinstance(error, WindgenError | MemoryError):
                 print(f"rank {self.rank}: {as_failure(error)}", file=sys.stderr)
@@ -88,7 +90,7 @@ class MpiCommunicator(Communicator):
             sys.stderr.flush()
             self._world.Abort(code if isinstance(code := getattr(error, "code", 1), int) else 1)
 
-    def resources(self, threads: int | None, memory: str | None) -> tuple[int, int]:
+    def resources(self, threads: int | None, memory: str | int | None) -> tuple[int, int]:
         """Alike on all ranks. What the user gives is for each rank."""
         own_threads = threads or max(1, allowed_cores() // self._on_cores)
         own_memory = memory_budget(memory, 1 if memory else self._on_node)
@@ -109,7 +111,8 @@ class MpiCommunicator(Communicator):
             except (WindgenError, OSError) as error:
                 failure = as_failure(error)
             if failures := [each for each in self.allgather(failure) if each]:
-                yield from [TaskResult(task, None, failures[0])] * (self.rank == 0)
+                if self.rank == 0:
+                    yield TaskResult(task, None, failures[0])
             elif self.rank == 0:
                 yield runner.write(task, plan, progress)
             elif plan.wind:
@@ -121,7 +124,7 @@ class MpiCommunicator(Communicator):
                     raise
 
 
-class _Agreed(Exception):
+class _SharedError(Exception):
     """An error that every rank knows of."""
 
     def __init__(self, error: WindgenError) -> None:

@@ -3,15 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from windgen.errors import WindgenError
+from windgen.errors import InputError, WindgenError
 from windgen.run.campaign.files import Campaign
 from windgen.run.campaign.tasks import Task
 from windgen.run.plan import Plan, file_bytes
 from windgen.run.realization import WrittenFile, run_to_file
 from windgen.run.summary import summarise
-from windgen.run.warnings import before_run
+from windgen.run.warnings import before_run, turbine_warnings
 from windgen.storage.atomic import check_destination
-from windgen.structures.turbine.spacing_warning import turbine_warnings
 from windgen.synthesis.process import Progress
 from windgen.synthesis.resources import Communicator
 
@@ -71,9 +70,7 @@ def as_failure(error: Exception) -> WindgenError:
     if isinstance(error, MemoryError):
         return WindgenError("out of memory; set --memory to what is really free")
     # A fresh one holds no frames, and can pass between processes.
-    failure = WindgenError(str(error))
-    failure.exit_code = getattr(error, "exit_code", 1)
-    return failure
+    return (InputError if isinstance(error, InputError) else WindgenError)(str(error))
 
 
 def summary_of(task: Task, plan: Plan, result: WrittenFile | None = None) -> dict[str, Any]:
@@ -87,3 +84,20 @@ def summary_of(task: Task, plan: Plan, result: WrittenFile | None = None) -> dic
 
 def case_facts(task: Task) -> dict[str, Any]:
     return {"case": task.case.index, "sweep": task.case.plain()} if task.case.values else {}
+
+
+def preview(
+    campaign: Campaign, threads: int | None, memory: str | int | None
+) -> list[dict[str, Any]]:
+    """The summary of each case, without running any."""
+    tasks, count, summaries = campaign.tasks, campaign.tasks.realizations, []
+    try:
+        for first, last in zip(tasks[::count], tasks[count - 1 :: count], strict=True):
+            plan = Plan(campaign.config(first.case, seeded=False), threads, memory)
+            plan.require_memory()
+            paths = {"first_path": str(first.path), "last_path": str(last.path)}
+            summaries.append(summary_of(first, plan) | paths)
+    except InputError:
+        campaign.sweep.check(campaign.sweep.cases)  # Names the faults of all cases at once.
+        raise
+    return summaries

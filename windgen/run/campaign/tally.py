@@ -1,64 +1,57 @@
-"""What `simulate` says while a campaign runs, and how it ends."""
+"""What a campaign says while it runs, and how it ends."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable
+from typing import Any
 
-import click
+from windgen._util.messages import log, warn
+from windgen.errors import InputError, WindgenError
+from windgen.run.campaign.runner import TaskResult, case_facts
+from windgen.run.summary import summary_text
 
-from windgen.cli import options
-
-if TYPE_CHECKING:
-    from windgen.run.campaign.runner import TaskResult
+Callback = Callable[[dict[str, Any]], None]
 
 
-class Outcomes:
-    def __init__(self, total: int, as_json: bool) -> None:
+class Tally:
+    def __init__(self, total: int, callback: Callback | None) -> None:
+        """`total` counts all the campaign's files, whoever makes them."""
         self._is_alone = total == 1
-        self._as_json = as_json
+        self._callback = callback or (lambda record: None)
         self._warned: set[str] = set()
-        self.exit_codes: list[int] = []
+        self.errors: list[WindgenError] = []
         self.latest: dict[str, Any] | None = None
 
     def warn(self, messages: Iterable[str]) -> None:
         """Each only once, however many cases it concerns."""
         new = [each for each in messages if each not in self._warned]
         self._warned.update(new)
-        options.warn(new)
+        warn(new)
 
-    def add(self, report: "TaskResult") -> None:
-        from windgen.run.campaign.runner import case_facts
-
-        task, summary, error = report
-        self.exit_codes.append(error.exit_code if error else 0)
+    def add(self, result: TaskResult) -> None:
+        task, summary, error = result
         if summary:
             self.latest = summary
             self.warn(summary["warnings"])
-        else:
-            click.echo(error if self._is_alone else f"{task.path} failed: {error}", err=True)
-        if self._as_json and (summary or not self._is_alone):
-            failure = {"path": str(task.path), "error": str(error), **case_facts(task)}
-            options.print_json(summary or failure)
-        elif summary:
-            click.echo(task.path)
+            self._callback(summary)
+        elif error:
+            self.errors.append(error)
+            log.error(error if self._is_alone else f"{task.path} failed: {error}")
+            if not self._is_alone:
+                self._callback({"path": str(task.path), "error": str(error), **case_facts(task)})
 
-    def conclude(self, exit_codes: list[int], skipped: int, quiet: bool) -> None:
-        """`exit_codes` are those of all the processes' tasks."""
-        from windgen.run.summary import summary_text
+    def summarise(self, attempted: int, skipped: int) -> None:
+        failed = len(self.errors)
+        if self.latest:
+            log.info(summary_text(self.latest))
+        if attempted != 1 or skipped:
+            counts = {"written": attempted - failed, "already done": skipped, "failed": failed}
+            said = [f"{n:,} {word}" for word, n in counts.items() if n or word == "written"]
+            (log.error if failed else log.info)(", ".join(said))
 
-        failed = sum(map(bool, exit_codes))
-        if self.latest and not quiet:
-            click.echo(summary_text(self.latest), err=True)
-        if skipped + len(exit_codes) != 1 or skipped:
-            counts = {
-                "written": len(exit_codes) - failed,
-                "already done": skipped,
-                "failed": failed,
-            }
-            if failed or not quiet:
-                said = [f"{n:,} {word}" for word, n in counts.items() if n or word == "written"]
-                click.echo(", ".join(said), err=True)
-
-
-def overall(exit_codes: list[int]) -> int:
-    """2 only if nothing could even start."""
-    return 2 if set(exit_codes) == {2} else int(any(exit_codes))
+    def raise_errors(self, attempted: int) -> None:
+        """It is the input's fault only if nothing could even start."""
+        if self.errors:
+            is_input = sum(each.exit_code == 2 for each in self.errors) == attempted
+            message = "\n".join(dict.fromkeys(map(str, self.errors)))
+            error = (InputError if is_input else WindgenError)(message)
+            error.is_logged = True
+            raise error

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windgen.config.measurements import MEASURED_GROUP
+from windgen.config import Config
 from windgen.run.plan import Plan
 from windgen.run.warnings import approximations, standards
 from windgen.run.wind_plan import WindPlan
+from windgen.storage.field import MEASURED_GROUP
+from windgen.structures.turbine.site import fit_turbine
 from windgen.waves.limits import sea_warnings
 
 _MEAN_WORTH_A_WARNING = 0.15
@@ -59,7 +61,9 @@ def _wind_warnings(plan: WindPlan) -> Iterator[str]:
 def _record_warnings(plan: WindPlan) -> Iterator[str]:
     """Only the fluctuations are used, so a mean that disagrees would go unnoticed."""
     layout = plan.target.layout
-    for record, point in zip(plan.config.measurements, plan.config.measured_points, strict=True):
+    for record, (point, *_) in zip(
+        plan.config.measurements, plan.config.measured_points, strict=True
+    ):
         means = {name: float(np.mean(values)) for name, values in record.speeds.items()}
         speed = layout.speed[layout.place_of[point]]
         where = f"the record at {list(record.at or ())}"
@@ -92,3 +96,18 @@ def notes(plan: Plan) -> Iterator[str]:
     yield from approximations.notes(plan)
     if plan.wind:
         yield from standards.notes(plan.wind)
+
+
+def turbine_warnings(config: Config) -> Iterator[str]:
+    """From the config alone, if it has a turbine."""
+    turbine, site, turbulence = config.turbine, config.site, config.turbulence
+    if turbine and site and turbulence and turbulence.u:
+        from windgen.structures.turbine.gust_statistics import from_models
+        from windgen.structures.turbine.spacing_warning import spacing_warnings
+
+        grid = config.grid
+        placed = fit_turbine(turbine, config.points, site.flow, list(turbulence.components))
+        gusts = from_models(
+            turbulence.u, site.flow, turbine.tower.height, (grid.f_low, grid.f_up), grid.duration
+        )
+        yield from spacing_warnings(placed, gusts)

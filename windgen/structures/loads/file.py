@@ -6,17 +6,18 @@ import h5py
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.messages import log, warn
 from windgen._util.ranges import as_slice, pieces_within
 from windgen._util.text import aligned
 from windgen.models.turbulence import COMPONENTS
 from windgen.storage.field import add_point_data, sample_type
 from windgen.storage.hdf5 import add_axis, add_dataset, get_rows
 from windgen.storage.results import add_history
-from windgen.structures.job import Job, Outcome
+from windgen.structures.job import Job
 from windgen.structures.loads.cross_sections import Sections
 from windgen.structures.loads.morison import Morison
 from windgen.structures.loads.piles import write_pile
-from windgen.structures.loads.section import LoadedGroup, Loads, MeanWind, fit_loads
+from windgen.structures.loads.section import LoadedGroup, Loads
 from windgen.structures.loads.wind_loads import Gusts
 from windgen.synthesis.resources import workers
 from windgen.waves.limits import beyond_linear_theory
@@ -32,12 +33,10 @@ _QUANTITIES = {
 }
 
 
-def write(job: Job) -> Outcome:
+def write_loads(
+    job: Job, loads: Loads, groups: dict[str, LoadedGroup], waves: Waves | None
+) -> None:
     field = job.field
-    wind = MeanWind(field.mean_speed, field.flow_angle, field.inclination, list(field.components))
-    waves = job.stored.section("waves", Waves)
-    fit = partial(fit_loads, groups=job.stored.point_groups, wind=wind, waves=waves)
-    loads, groups = job.fit("loads", Loads, fit)
     static = {
         name: _with_nodal(each.model.static(each.sections, loads.air_density), each.sections)
         for name, each in groups.items()
@@ -46,7 +45,7 @@ def write(job: Job) -> Outcome:
     histories += sum(2 + len(m.levels) for m in loads.groups.values() if isinstance(m, Morison))
     job.check_output(histories * len(field.time) * sample_type(field).itemsize)
     rows, warnings = [], list[str]()
-    with job.create("loads", loads) as file:
+    with job.create("loads") as file:
         for name, model in loads.groups.items():
             place = file.create_group(name, track_order=True)
             place.attrs["model"] = model.name
@@ -59,7 +58,8 @@ def write(job: Job) -> Outcome:
                 _write_group(job, place, groups[name], loads, static[name])
                 facts = _facts(groups[name], static[name])
             rows.append([name, model.name, *facts])
-    return Outcome("\n".join(aligned(rows)), list(dict.fromkeys(warnings)))
+    log.info("\n".join(aligned(rows)))
+    warn(warnings)
 
 
 def _facts(group: LoadedGroup, static: dict[str, Array]) -> tuple[str, str]:

@@ -1,29 +1,24 @@
 """The file of `windgen turbine`."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from functools import partial
 
 import h5py
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.machine import allowed_memory
+from windgen._util.messages import log, warn
 from windgen._util.text import aligned, format_size
-from windgen.config.settings import Simulation
-from windgen.config.site import Site
 from windgen.errors import InputError
-from windgen.models.flow import Flow
-from windgen.models.turbulence import Turbulence
 from windgen.storage.field import sample_type
 from windgen.storage.hdf5 import add_axis, add_dataset, get_rows
 from windgen.storage.results import add_history
-from windgen.structures.job import Job, Outcome
-from windgen.structures.turbine.gust_statistics import GustStatistics, from_models, from_records
+from windgen.structures.job import Job
+from windgen.structures.turbine.gust_statistics import GustStatistics, from_records
 from windgen.structures.turbine.interpolation import CellWeights, interpolate
 from windgen.structures.turbine.model import TurbineModel
 from windgen.structures.turbine.section import Turbine
-from windgen.structures.turbine.site import PlacedTurbine, fit_turbine
+from windgen.structures.turbine.site import PlacedTurbine
 from windgen.structures.turbine.spacing_warning import spacing_warnings
 from windgen.synthesis.resources import Workers, workers
 
@@ -44,13 +39,9 @@ _POINT_BYTES = 40
 _RECORDS_TO_FIT = 40
 
 
-def write(job: Job) -> Outcome:
-    field, site = job.field, job.stored.section("site", Site)
-    if site is None:
-        raise InputError(f"{job.sources[0]} holds no wind; simulate it with a site and points")
-    groups, components = job.stored.point_groups, list(field.components)
-    fit = partial(fit_turbine, groups=groups, flow=site.flow, components=components)
-    turbine, placed = job.fit("turbine", Turbine, fit)
+def write_response(job: Job, placed: PlacedTurbine, gusts: GustStatistics | None) -> None:
+    """`gusts` are those of the field's models, if those are known here."""
+    field, turbine = job.field, placed.turbine
     model = TurbineModel(turbine)
     substeps = model.substeps(field.attrs["dt"])
     dt, steps = field.attrs["dt"] / substeps, len(field.time) * substeps
@@ -64,9 +55,9 @@ def write(job: Job) -> Outcome:
         "blade_frequencies": model.blade_frequencies[:2] / (2 * np.pi),
         "tower_frequencies": model.tower_frequencies[:2] / (2 * np.pi),
     }
-    with job.create("turbine", turbine, substeps) as file:
+    with job.create("turbine", substeps) as file:
         file.attrs.update(frequencies)
-        _write_response(file, results, turbine, sample_type(field))
+        _write_cases(file, results, turbine, sample_type(field))
         _write_wind(
             file,
             turbine,
@@ -74,8 +65,8 @@ def write(job: Job) -> Outcome:
             on_blades.astype(sample_type(field)),
             on_tower.astype(sample_type(field)),
         )
-    warnings = [*_time_step_warnings(job, model), *_spacing_warnings(job, placed, site.flow)]
-    return Outcome(_summary(results, frequencies, dt), warnings)
+    log.info(_summary(results, frequencies, dt))
+    warn([*_time_step_warnings(job, model), *_spacing_warnings(job, placed, gusts)])
 
 
 def _require_memory(steps: int, nodes: int, points: int) -> None:
@@ -109,7 +100,7 @@ def _wind(
     )
 
 
-def _write_response(
+def _write_cases(
     file: h5py.File, results: dict[str, Array], turbine: Turbine, dtype: np.dtype
 ) -> None:
     blades = add_axis(file, "blade", np.arange(turbine.rotor.blades), "1", "index of the blade")
@@ -152,24 +143,14 @@ def _summary(results: dict[str, Array], frequencies: dict[str, Array], dt: float
     return "\n".join(aligned([*facts, ["time step", f"{dt:.4g} s"]]) + aligned(rows))
 
 
-def _spacing_warnings(job: Job, placed: PlacedTurbine, flow: Flow) -> Iterator[str]:
-    if gusts := _modelled_gusts(job, placed, flow):
+def _spacing_warnings(
+    job: Job, placed: PlacedTurbine, gusts: GustStatistics | None
+) -> Iterator[str]:
+    if gusts:
         yield from spacing_warnings(placed, gusts)
     else:
         for warning in spacing_warnings(placed, _recorded_gusts(job, placed)):
             yield f"{warning}. These figures come from the records, and are rough if they are short"
-
-
-def _modelled_gusts(job: Job, placed: PlacedTurbine, flow: Flow) -> GustStatistics | None:
-    """None for a field from a user's own model that is not registered here."""
-    with suppress(InputError):
-        turbulence = job.stored.section("turbulence", Turbulence)
-        simulation = job.stored.section("simulation", Simulation)
-        if turbulence and turbulence.u and simulation:
-            low, high = simulation.band
-            low = max(low, 0.5 / (len(job.field.time) * job.field.attrs["dt"]))
-            return from_models(turbulence.u, flow, placed.turbine.tower.height, low, high)
-    return None
 
 
 def _recorded_gusts(job: Job, placed: PlacedTurbine) -> GustStatistics:

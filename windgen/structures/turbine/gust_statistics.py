@@ -23,9 +23,11 @@ class GustStatistics(NamedTuple):
     coherence: Callable[[Pairs], Callable[[Array], Array]]
 
 
-def from_models(u: Component, flow: Flow, z: float, low: float, high: float) -> GustStatistics:
-    """With the spectrum at the height z, between two frequencies."""
-    edges = np.geomspace(low, high, 400)
+def from_models(
+    u: Component, flow: Flow, z: float, band: tuple[float, float], duration: float
+) -> GustStatistics:
+    """With the spectrum at the height z, in the part of the band that a record can hold."""
+    edges = np.geomspace(max(band[0], 0.5 / duration), band[1], 400)
     station = Station("u", np.array([z]), flow.speed_at(np.array([z])), flow)
     variances = u.spectrum.density(np.sqrt(edges[1:] * edges[:-1]), station) * np.diff(edges)
     coherence = u.coherence or NoCoherence()

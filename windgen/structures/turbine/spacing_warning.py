@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen.config import Config
-from windgen.structures.turbine.gust_statistics import GustStatistics, from_models
-from windgen.structures.turbine.site import PlacedTurbine, TurbineSite, fit_turbine
+from windgen.structures.turbine.gust_statistics import GustStatistics
+from windgen.structures.turbine.site import PlacedTurbine, TurbineSite
 from windgen.structures.turbine.spacing import RESPONSES, SpacingError
 
 _ERROR_WORTH_A_WARNING = 0.1
@@ -17,17 +16,6 @@ _TOWER_ERROR = 0.03
 _WHOLE_ERROR = 0.08
 _TOWER_COUNTS = (5, 10, 20)
 _ROTOR_COUNTS = (5, 7, 9, 11, 13, 17, 21, 25, 31, 41)
-
-
-def turbine_warnings(config: Config) -> Iterator[str]:
-    """From the config alone, if it has a turbine."""
-    turbine, site, turbulence = config.turbine, config.site, config.turbulence
-    if turbine and site and turbulence and turbulence.u:
-        grid = config.grid
-        placed = fit_turbine(turbine, config.points, site.flow, list(turbulence.components))
-        band = max(grid.f_low, 0.5 / grid.duration), grid.f_up
-        gusts = from_models(turbulence.u, site.flow, turbine.tower.height, *band)
-        yield from spacing_warnings(placed, gusts)
 
 
 def spacing_warnings(placed: PlacedTurbine, gusts: GustStatistics) -> Iterator[str]:

@@ -9,20 +9,21 @@ import numpy as np
 
 from windgen._util.arrays import Indices
 from windgen._util.text import suggestion
-from windgen.errors import InputError
+from windgen.errors import InputError, require_finite
 from windgen.storage.results import Series
 
 
 @dataclass(frozen=True)
 class Selection:
-    components: Sequence[str] = ()
-    points: Sequence[str] = ()
+    components: Sequence[str | int] = ()
+    points: Sequence[str | int] = ()
     start: float | None = None
     end: float | None = None
 
     def steps(self, count: int, dt: float) -> range:
         """From `start`, and up to but not including `end`."""
         start, end = self.start or 0.0, count * dt if self.end is None else self.end
+        require_finite(start=start, end=end)
         steps = range(
             *(math.ceil(min(max(each / dt, -1), count + 2) - 1e-6) for each in (start, end))
         )
@@ -63,7 +64,9 @@ def _names(series: Series) -> set[str]:
     return {series.path, series.path.rpartition("/")[2]}
 
 
-def _rows(series: Series, word: str) -> list[int]:
+def _rows(series: Series, word: str | int) -> list[int]:
+    if isinstance(word, int):
+        return np.flatnonzero(series.numbers == word).tolist() if series.row_kind else []
     texts = zip(series.labels, series.groups, strict=True)
     named = [row for row, own in enumerate(texts) if word and word in own]
     match = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", word)
