@@ -91,7 +91,7 @@ def reference() -> str:
         lines += [f"## {family.__name__} models", "", str(family.__doc__), ""]
         for name, model in sorted(family.registry.items()):
             components = model.components if issubclass(model, Spectrum) else ()
-            note = f" (for {', '.join(components)})" * bool(components)
+            note = f" (for {', '.join(components)})" if components else ""
             lines += describe(f"### `{name}`{note}", DEFINITIONS[model.__name__])
     return "\n".join(lines)
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 
 from cases import ROOT
-from windgen.interop import EXPORTERS
+from windgen.interop.exporter import EXPORTERS
 from windgen.synthesis.generators import GENERATORS
 
 PACKAGE = ROOT / "windgen"

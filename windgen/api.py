@@ -141,7 +141,8 @@ def simulate_to_file(
     >>> [path.name for path in paths]
     ['wind-0.h5', 'wind-1.h5']
     """
-    from windgen.run.campaign.files import CampaignOptions, read_shard
+    from windgen.run.campaign.existing import CampaignOptions
+    from windgen.run.campaign.files import read_shard
     from windgen.run.campaign.launch import Launch
 
     if mpi and jobs > 1:
@@ -208,7 +209,7 @@ def verify(*fields: PathLike | Field) -> Verdict:
     >>> windgen.verify(windgen.simulate(windgen.example_configs()["eurocode"]))
     <Verdict: The field matches what its generator should give, within sampling error.>
     """
-    from windgen.verification.opening import open_ensembles
+    from windgen.verification.targets import open_ensembles
     from windgen.verification.verdict import judge
 
     with open_ensembles(fields) as ensembles:

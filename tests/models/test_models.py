@@ -287,7 +287,7 @@ def test_models_of_ones_own(monkeypatch):
         )
     )
     np.testing.assert_allclose(field["u"].std(axis=1), 2, rtol=1e-6)
-    with pytest.raises(windgen.InputError, match="register it"):
+    with pytest.raises(windgen.InputError, match="needs @register"):
         windgen.verify(field)
     for family, model in ((Spectrum, Dryden), (Coherence, Bell)):
         monkeypatch.setattr(family, "registry", dict(family.registry))

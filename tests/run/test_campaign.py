@@ -15,7 +15,8 @@ import windgen
 from cases import LAYOUTS, case, channels, cloud, line
 from windgen.config.loading import as_document
 from windgen.config.sweep import Sweep
-from windgen.run.campaign.files import Campaign, CampaignOptions
+from windgen.run.campaign.existing import CampaignOptions
+from windgen.run.campaign.files import Campaign
 from windgen.run.campaign.tasks import Tasks
 from windgen.storage.atomic import atomic_path
 

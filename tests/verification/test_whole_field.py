@@ -14,8 +14,8 @@ import windgen
 from cases import DAVENPORT, INCOHERENT, KAIMAL, LAYOUTS, case, line
 from windgen.verification.bands import excess_score, shortfall_score
 from windgen.verification.estimators import Periodogram
-from windgen.verification.opening import open_ensembles
 from windgen.verification.sampling import distant_pairs, neighbours
+from windgen.verification.targets import open_ensembles
 from windgen.verification.window import SpectralWindow
 
 COUNT, STEPS, POINT = 60, 800, 37

@@ -136,7 +136,7 @@ class Sweep:
                 self.config(case)
             except InputError as error:
                 for line in str(error).splitlines():
-                    lines.setdefault(line, f" (in the case {case})" * bool(case.values))
+                    lines.setdefault(line, f" (in the case {case})" if case.values else "")
             if len(lines) > _MOST_LINES:
                 break
         if lines:

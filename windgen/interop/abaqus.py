@@ -31,5 +31,5 @@ def _write_amplitudes(columns: Columns, file: TextIO) -> None:
         )
         whole, rest = divmod(len(history), _PER_LINE)
         lines = (", ".join([number] * _PER_LINE) + "\n") * whole
-        lines += ", ".join([number] * rest) + "\n" * bool(rest)
+        lines += ", ".join([number] * rest) + ("\n" if rest else "")
         file.write(lines % tuple(history.tolist()))

@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from windgen.interop.exporter import register
-from windgen.interop.grid_exporter import GridExporter
-from windgen.interop.rotor_grid import RotorGrid
+from windgen.interop.rotor_grid import GridExporter, RotorGrid
 
 _HEADER = struct.Struct("<2hi9fi4f10i")
 # The readers ask for these two and do not use them.
@@ -61,7 +60,7 @@ def _write_bladed(grid: RotorGrid, wnd: Path, summary: Path) -> None:
         f"Height Offset = {grid.hub_height - centre:.4f} m",
         f"Grid Base     = {mesh.z[0]:.4f} m",
         "",
-        *["Creating a PERIODIC output file."] * grid.is_periodic,
+        *(["Creating a PERIODIC output file."] if grid.is_periodic else []),
         "Creating a BLADED LEFT-HAND RULE output file.",
     ]
     summary.write_text("\n".join(lines) + "\n", "ascii")

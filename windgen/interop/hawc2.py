@@ -4,8 +4,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from windgen.interop.exporter import Option, register
-from windgen.interop.grid_exporter import GridExporter
-from windgen.interop.rotor_grid import RotorGrid
+from windgen.interop.rotor_grid import GridExporter, RotorGrid
 
 _FRONT_HELP = "For hawc2: first_plane as OpenFAST reads it (default), or last_plane for hipersim."
 _ORDERS = {

@@ -75,7 +75,7 @@ class Columns:
             stem = quantity if series.row_kind in ("point", "gauge") else f"{quantity}_{group}"
             for row in each.rows:
                 number = int(series.numbers[row])
-                name = stem + f"_{number}" * bool(series.row_kind)
+                name = f"{stem}_{number}" if series.row_kind else stem
                 found.append(Column(name, series.labels[row], quantity, number, series.units))
         names = identifiers([each.name for each in found])
         return [replace(each, name=name) for each, name in zip(found, names, strict=True)]

@@ -52,8 +52,11 @@ class PairCharts:
         for letter, each in zip("abcdefgh", axes, strict=True):
             each.set_title(f"({letter}) {each.get_title()}", fontsize=10)
             each.grid(alpha=0.3)
+            is_history = letter in "ab"
             each.legend(
-                fontsize=8, loc="best" if letter > "b" else "upper right", ncols=1 + (letter <= "b")
+                fontsize=8,
+                loc="upper right" if is_history else "best",
+                ncols=2 if is_history else 1,
             )
         return figure
 
@@ -78,7 +81,7 @@ class PairCharts:
             label="sample",
         )
         axes.axhspan(-self._sigma(which), self._sigma(which), color="0.85", label="target ± sigma")
-        start = ", first part" * (len(shown) < len(self._records[which]))
+        start = ", first part" if len(shown) < len(self._records[which]) else ""
         axes.set(
             title=f"History, {self._subject.noun} {self._points[which]}{start}",
             xlabel="time, s",

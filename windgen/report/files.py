@@ -10,7 +10,7 @@ from windgen.report.results_report import build_results_report
 from windgen.storage.atomic import atomic_path, check_destination
 from windgen.storage.field import Field
 from windgen.storage.results import Results
-from windgen.verification.opening import open_ensembles
+from windgen.verification.targets import open_ensembles
 from windgen.verification.verdict import judge
 
 

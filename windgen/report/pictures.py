@@ -66,7 +66,7 @@ def space_time_figure(field: Field, components: Sequence[str]) -> Figure:
         axes.set_ylabel("point")
         axes.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     every_axes[-1].set_xlabel(
-        "time, s" + f" (the first {steps:,} steps)" * (steps < len(field.time))
+        f"time, s (the first {steps:,} steps)" if steps < len(field.time) else "time, s"
     )
     return figure
 
@@ -77,8 +77,8 @@ def storm_figure(field: Field, component: str, point: int) -> Figure:
     axes = figure.subplots()
     shown = slice(None, None, -(-len(field.time) // (10 * _MOST_STEPS)))
     time, mean = field.time[shown], field.mean_speed[point] * field.speed_factor[shown]
-    label = "mean + u" if component == "u" else component
-    axes.plot(time, field[component][point, shown] + mean * (component == "u"), lw=0.5, label=label)
+    label, offset = ("mean + u", mean) if component == "u" else (component, 0)
+    axes.plot(time, field[component][point, shown] + offset, lw=0.5, label=label)
     axes.plot(time, mean, "k", label="mean")
     axes.set(title=f"Point {point}", xlabel="time, s", ylabel="m/s")
     axes.margins(x=0)

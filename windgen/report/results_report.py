@@ -75,7 +75,7 @@ def _figure(panels: list[list[Series]], words: Sequence[str | int], results: Res
             for row in _rows(series, words) or [usual.get(series.row_kind, 0)]:
                 record = series.read(np.array([row]))[0].astype(float)
                 record += 0.0 if series.static is None else series.static[row]
-                where = f", {series.row_kind} {series.numbers[row]}" * bool(series.row_kind)
+                where = f", {series.row_kind} {series.numbers[row]}" if series.row_kind else ""
                 shown = record[:_MOST_STEPS_SHOWN]
                 label = f" {series.path}{where}"
                 history.plot(np.arange(len(shown)) * dt, shown, linewidth=0.6, label=label)

@@ -34,9 +34,8 @@ def memory_budget(given: str | int | None, sharers: int = 1) -> int:
 
 def sample_bytes(config: Config) -> int:
     grid = config.grid
-    histories = grid.channels * bool(config.turbulence) + len(
-        config.waves.gauges if config.waves else ()
-    )
+    histories = grid.channels if config.turbulence else 0
+    histories += len(config.waves.gauges) if config.waves else 0
     return histories * grid.steps * np.dtype(config.output.dtype).itemsize
 
 

@@ -112,13 +112,12 @@ def summary_text(summary: dict[str, Any]) -> str:
 
 
 def _sigma_table(components: dict[str, dict[str, float]], simulated: bool) -> list[str]:
-    lines = [
-        "  sigma        spectrum    target" + " simulated" * simulated + "   variance in the band"
-    ]
+    sample = " simulated" if simulated else ""
+    lines = [f"  sigma        spectrum    target{sample}   variance in the band"]
     for name, figures in components.items():
         sigmas = [value for key, value in figures.items() if key.endswith("_sigma")]
         ends = (figures["resolved_share_min"], figures["resolved_share_max"])
         share = " to ".join(dict.fromkeys(f"{100 * end:.1f}" for end in ends))
-        label = f"{name}, m" + "/s" * (name != "eta")
+        label = "eta, m" if name == "eta" else f"{name}, m/s"
         lines.append(f"  {label:<10} {''.join(f'{value:10.3f}' for value in sigmas)}   {share} %")
     return lines

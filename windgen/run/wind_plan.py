@@ -12,8 +12,8 @@ from windgen.config import Config
 from windgen.config.settings import GENERATOR_KEYS
 from windgen.synthesis import accuracy
 from windgen.synthesis.accuracy import Errors
-from windgen.synthesis.generators import Generator, Setup
-from windgen.synthesis.process import Variances
+from windgen.synthesis.generators import Generator
+from windgen.synthesis.process import Setup, Variances
 from windgen.synthesis.resources import Resources, workers
 from windgen.synthesis.scheme_errors import scheme_errors
 from windgen.wind.conditioning import Conditioning
@@ -83,7 +83,7 @@ class WindPlan:
             return
         for target in self.stationary_targets:
             yield (generator := type(self.generator)(replace(self._setup, groups=target.groups)))
-            self.generator.diagnostics.include(*generator.diagnostics.measured())
+            self.generator.diagnostics.include(generator.diagnostics)
 
     def mixture(self, steps: slice = slice(None), weights: Array | None = None) -> Array:
         """The share of each stationary target in the spectra, on average over some steps.

@@ -103,9 +103,10 @@ def describe_results(results: Results, series: list[Series]) -> dict[str, str]:
 
 def _origin(known: Mapping[str, Any]) -> dict[str, str]:
     duration = known["steps"] * known["dt"]
+    scheme = "" if known["scheme"] == "none" else f", scheme {known['scheme']}"
     return {
         "time": f"{known['steps']:,} steps of {known['dt']:g} s = {duration:,.10g} s",
-        "method": known["method"] + f", scheme {known['scheme']}" * (known["scheme"] != "none"),
+        "method": known["method"] + scheme,
         **({"amplitudes": "gaussian"} if known.get("amplitudes") == "gaussian" else {}),
         "seed": f"{known['seed']}, realization {known['realization']}",
         "written by": f"windgen {known['windgen_version']}",

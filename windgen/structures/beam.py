@@ -72,7 +72,8 @@ def centrifugal_tension(mass: Along, length: float, hub_radius: float, speed: fl
 
 def cantilever_frequencies(mass: Array, stiffness: Array) -> Array:
     """In rad/s and ascending, with the root held."""
+    from scipy.linalg import eigvalsh
+
     # The flexibility form keeps the lowest ones accurate, however stiff the highest are.
-    inverse = np.linalg.inv(np.linalg.cholesky(stiffness[2:, 2:]))
-    squared_times = np.linalg.eigvalsh(inverse @ mass[2:, 2:] @ inverse.T)[::-1]
+    squared_times = eigvalsh(mass[2:, 2:], stiffness[2:, 2:])[::-1]
     return np.maximum(squared_times, 1e-300) ** -0.5

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from windgen.synthesis import accuracy
 from windgen.synthesis.accuracy import Errors
 
+_LOCK = Lock()
+
 
 class SpectralFit(NamedTuple):
     """A filter's spectra against the target's, which is zero beyond the cut-offs."""
@@ -37,10 +39,9 @@ class Diagnostics:
     errors: Errors = field(default_factory=dict)
     """What all these together do to the variances that a structure feels."""
     factorisations: int = 0
-    _lock: Lock = field(default_factory=Lock, repr=False)
 
     def record_repair(self, f: float, change: float) -> None:
-        with self._lock:
+        with _LOCK:
             self.repairs[f] = max(change, self.repairs.get(f, 0.0))
 
     def record_interpolation(self, knots: list[float], error: float) -> None:
@@ -53,27 +54,16 @@ class Diagnostics:
     def record_errors(self, *errors: Errors) -> None:
         self.errors = accuracy.worst(self.errors, *errors)
 
-    def measured(self) -> tuple[dict[float, float], list[float], float, float, Errors]:
-        errors = self.interpolation_error, self.coherence_error, self.errors
-        return dict(self.repairs), list(self.knots), *errors
-
-    def include(
-        self,
-        repairs: dict[float, float],
-        knots: list[float],
-        error: float,
-        approximation: float,
-        errors: Errors,
-    ) -> None:
-        """What another generator has measured."""
-        self.record_errors(errors)
-        self.record_approximation(approximation)
-        for f, change in repairs.items():
+    def include(self, other: "Diagnostics") -> None:
+        """Adds what another generator, or another MPI rank, has measured."""
+        self.record_errors(other.errors)
+        self.record_approximation(other.coherence_error)
+        self.record_interpolation(list(other.knots), other.interpolation_error)
+        for f, change in list(other.repairs.items()):
             self.record_repair(f, change)
-        self.record_interpolation(knots, error)
 
     def count_factorisations(self, count: int) -> None:
-        with self._lock:
+        with _LOCK:
             self.factorisations += count
 
     @property

@@ -12,9 +12,8 @@ from windgen.synthesis.accuracy import Errors
 from windgen.synthesis.coefficients import Coefficients
 from windgen.synthesis.factors.audit import FactorAudit
 from windgen.synthesis.factors.base import Factor, FactorSource
-from windgen.synthesis.grid import Grid
 from windgen.synthesis.phases import RandomStream, complex_type
-from windgen.synthesis.process import Block, Channels, Group, Progress
+from windgen.synthesis.process import Block, Channels, Group, Progress, Setup
 from windgen.synthesis.resources import Communicator, Resources, Workers
 from windgen.synthesis.store import Store, open_store
 from windgen.synthesis.summation import ShiftedSum, SingleSum, Summation, cheapest_summation
@@ -45,9 +44,8 @@ def _collected(
 class IndependentGroup:
     """Channels without coherence need no factor and no store."""
 
-    store_bytes = 0
-
-    def __init__(self, group: Group, grid: Grid, dtype: np.dtype, resources: Resources) -> None:
+    def __init__(self, group: Group, setup: Setup) -> None:
+        grid, dtype, resources = setup.grid, setup.dtype, setup.resources
         self._group = group
         self._grid = grid
         self._dtype = dtype
@@ -88,9 +86,8 @@ class CoherentGroup:
     In a comm, each member stores some of the bands, and then sums some of the rows.
     """
 
-    def __init__(
-        self, group: Group, source: FactorSource, grid: Grid, dtype: np.dtype, resources: Resources
-    ) -> None:
+    def __init__(self, group: Group, source: FactorSource, setup: Setup) -> None:
+        grid, dtype, resources = setup.grid, setup.dtype, setup.resources
         self.source = source
         self.on_disk = False
         self.errors: Errors | None = None

@@ -11,7 +11,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.phases import turns_to_phasors
+from windgen.synthesis.resources import Resources
 
 OfFrequency = Callable[[Array], Array]
 Progress = Callable[[float], None]
@@ -113,3 +115,19 @@ class Block(NamedTuple):
     channels: Indices
     start: int
     values: Array
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The process to sample. The last five are the config's keys under `simulation`."""
+
+    groups: Sequence[Group]
+    positions: Array
+    grid: Grid
+    dtype: np.dtype
+    resources: Resources
+    tolerance: float
+    interpolation: str
+    knots: int
+    order: int | None
+    neighbours: int | None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from threading import Lock
-from typing import IO, Protocol
+from typing import IO
 
 import numpy as np
 
@@ -16,15 +16,9 @@ Shape = tuple[int, int, int]
 """(row, band, term)"""
 
 
-class Store(Protocol):
-    def put(self, bands: range, coefficients: Array) -> None:
-        """All rows of some bands, counted from the store's first."""
-
-    def get(self, rows: range) -> Array:
-        """All bands of some rows."""
-
-
 class MemoryStore:
+    """`put` takes all rows of some bands, and `get` gives all bands of some rows."""
+
     def __init__(self, shape: Shape, dtype: np.dtype) -> None:
         self._values = np.empty(shape, dtype)
 
@@ -63,6 +57,9 @@ class DiskStore:
                 len(rows), len(bands), terms
             )
         return values
+
+
+Store = MemoryStore | DiskStore
 
 
 @contextmanager

@@ -104,7 +104,7 @@ class Table:
 
     def _uncommented(self, row: Row) -> list[str]:
         is_lone_mark = self._sheet.delimiter == SPACES and not row.cells[0].strip("#!%/")
-        return row.cells[is_lone_mark:]
+        return row.cells[1:] if is_lone_mark else row.cells
 
     def _has_values(self, row: Row) -> bool:
         return not row.is_marked and sum(map(numbers.looks_numeric, row.cells)) >= 2
@@ -208,7 +208,7 @@ class Table:
                 value = math.nan
             elif value is None or math.isinf(value):
                 mark = "point" if self._mark == "." else "comma"
-                advice = f"; other rows use a decimal {mark}" * numbers.looks_numeric(cell)
+                advice = f"; other rows use a decimal {mark}" if numbers.looks_numeric(cell) else ""
                 raise self._refusal(row, f'{name} must be a number, got "{cell[:40]}"{advice}')
             values.append(value * self._factors[name])
         return values

@@ -13,6 +13,9 @@ from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import log_groups
 from windgen.verification.findings import Comparison, Test
 
+ENDS_INFLATION = 7
+"""How much more a power scatters if it comes from the tapered ends alone."""
+
 _TINY = 1e-300
 # Two lines of fixed amplitude cancel to below this share more often than Gaussian ones do.
 _DEEP_CANCELLATION = 0.2

@@ -44,7 +44,7 @@ class CrossSpectra(ABC):
 
     def correlation(self, first: int, second: int, lags: Array) -> Array:
         """E[x_first(t + lag) x_second(t)] for the continuous spectrum between the cut-offs."""
-        reach = np.abs(lags).max() + self._longest_delay * (first != second)
+        reach = np.abs(lags).max() + (self._longest_delay if first != second else 0)
         f, weights = integration_rule(self._grid.f_low, self._grid.f_up, self._kinks, reach)
         weighted = self.at(first, second, f) * weights
         return np.array([(weighted @ np.exp(2j * np.pi * f * lag)).real for lag in lags])

@@ -120,9 +120,9 @@ class Ensemble:
     def band(self, periodogram: Periodogram) -> range:
         """The bins between the cut-offs. Next to a cut-off, a tapered bin holds much leakage."""
         grid, f = self.grid, periodogram.f
-        margin = 2 * periodogram.spacing * periodogram.is_tapered
-        inside = f <= grid.f_up * (1 + 1e-9) - margin * (grid.f_up < f.max(initial=0))
-        inside &= f >= grid.f_low * (1 - 1e-9) + margin * (grid.f_low > 0)
+        margin = 2 * periodogram.spacing if periodogram.is_tapered else 0
+        inside = f <= grid.f_up * (1 + 1e-9) - (margin if grid.f_up < f.max(initial=0) else 0)
+        inside &= f >= grid.f_low * (1 - 1e-9) + (margin if grid.f_low > 0 else 0)
         bins = np.flatnonzero(inside)
         return range(bins[0], bins[-1] + 1) if len(bins) else range(0)
 

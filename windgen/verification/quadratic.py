@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from windgen._util.arrays import Array
 from windgen.verification.findings import Comparison
@@ -76,12 +77,11 @@ def upper_tail_score(eigenvalues: Array, freedom: float, excess: float) -> float
     if spread == 0:
         return math.inf
     scaled, level = eigenvalues / spread, (eigenvalues.sum() + excess) / spread
-    # The exponent is concave in the tilt, so its slope can be bisected.
-    low, high = -12.0, math.log(1 / max(scaled.max(), 1e-6) * (1 - 1e-9))
-    for _ in range(20):
-        tilt = math.exp(middle := (low + high) / 2)
-        low, high = (
-            (middle, high) if (scaled / (1 - tilt * scaled)).sum() < level else (low, middle)
-        )
-    exponent = freedom * (tilt * level + np.log1p(-tilt * scaled).sum())
-    return math.sqrt(2 * max(exponent, 0))
+    highest = math.log(1 / max(scaled.max(), 1e-6) * (1 - 1e-9))
+
+    def negative_exponent(log_tilt: float) -> float:
+        tilt = math.exp(log_tilt)
+        return -freedom * (tilt * level + np.log1p(-tilt * scaled).sum())
+
+    best = minimize_scalar(negative_exponent, bounds=(-12, highest))
+    return math.sqrt(2 * max(-best.fun, 0))

@@ -1,6 +1,7 @@
 """Which pairs of a field are examined, and which few points more closely. Always the same ones."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from windgen._util.arrays import Array, Indices
 from windgen.wind.layout import Places
@@ -44,8 +45,6 @@ def sample_pairs(layout: Places) -> tuple[list[int], list[tuple[int, int]]]:
 
 def neighbours(positions: Array) -> dict[str, Indices]:
     """Every place with its nearest one each way along each axis, as rows of two, by that axis."""
-    from scipy.spatial import KDTree
-
     count = len(positions)
     if count < 2:
         return {}

@@ -1,11 +1,17 @@
 """What the wind and the sea of some fields should be."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
+from windgen.config import Config, parse_config
+from windgen.errors import InputError
+from windgen.run.plan import Plan
 from windgen.run.wind_plan import WindPlan
-from windgen.storage.field import Field
+from windgen.storage.field import Field, as_field
 from windgen.verification import limits
 from windgen.verification.cross_spectra import MixedSpectra, SeaSpectra, TargetSpectra
 from windgen.verification.ensemble import Allowance, Ensemble
@@ -17,6 +23,8 @@ from windgen.verification.expectation import (
 from windgen.verification.stationary import deconditioned, demodulated
 from windgen.waves.sea import Sea
 from windgen.wind.layout import Places
+
+FieldSource = str | os.PathLike[str] | Field
 
 
 def wind_ensemble(fields: Sequence[Field], wind: WindPlan) -> Ensemble:
@@ -67,3 +75,45 @@ def sea_ensemble(fields: Sequence[Field], sea: Sea) -> Ensemble:
         {"gauge_x": sea.gauges},
         {"eta": sea.variances},
     )
+
+
+@contextmanager
+def open_ensembles(sources: Sequence[FieldSource]) -> Iterator[list[Ensemble]]:
+    """The wind, the sea, or both."""
+    if not sources:
+        raise InputError("there is no field to verify")
+    with ExitStack() as stack:
+        fields = [stack.enter_context(as_field(each)) for each in sources]
+        names = [str(field.path or f"field {i}") for i, field in enumerate(fields)]
+        plan = Plan(_common_config(fields, names))
+        wind = [wind_ensemble(fields, plan.wind)] if plan.wind else []
+        yield wind + ([sea_ensemble(fields, plan.sea)] if plan.sea else [])
+
+
+def _common_config(fields: Sequence[Field], names: Sequence[str]) -> Config:
+    configs: dict[str, Config] = {}
+    drawn: dict[Any, str] = {}
+    for field, name in zip(fields, names, strict=True):
+        text = field.attrs["config"]
+        if text not in configs:
+            configs[text] = parse_config(text, f"the config in {name}")
+            if _physics(configs[text]) != _physics(configs[fields[0].attrs["config"]]):
+                raise InputError(
+                    f"{name} and {names[0]} come from different configs; verify them apart"
+                )
+        stream = configs[text].simulation.stream
+        draws = {"seed and realization": (field.attrs["seed"], field.attrs["realization"], stream)}
+        for key in (draws | ({"T0": field.attrs["t0"]} if "t0" in field.attrs else {})).items():
+            if key in drawn:
+                raise InputError(
+                    f"{name} has the same {key[0]} as {drawn[key]}; an ensemble needs independent "
+                    "fields"
+                )
+            drawn[key] = name
+    return configs[fields[0].attrs["config"]]
+
+
+def _physics(config: Config) -> dict[str, Any]:
+    plain = config.plain() | {"title": None, "output": None}
+    plain["simulation"] |= {"seed": None, "realizations": None, "stream": None}
+    return plain

@@ -204,18 +204,8 @@ def _by_kind(findings: list[Finding]) -> Iterator[Check]:
         score = float(np.copysign(scores.max(), score))
         tests = sum(each.test.tries for each in group)
         limit = _limit(tests * len(kinds))
-        yield Check(
-            check,
-            component,
-            tests,
-            abs(score) <= limit,
-            worst.points,
-            worst.test.detail,
-            sample,
-            expected,
-            score,
-            limit,
-        )
+        place, passed = (worst.points, worst.test.detail), abs(score) <= limit
+        yield Check(check, component, tests, passed, *place, sample, expected, score, limit)
 
 
 def _band(ensemble: Ensemble) -> dict[str, str]:

@@ -87,13 +87,11 @@ def _distance(turns: Array) -> Array:
 
 def fit_distribution(times: Sequence[float]) -> dict[str, float] | None:
     """t1, t2 and t3 by maximum likelihood; None if the density does not fall with T0."""
+    from scipy.optimize import brentq
+
     low, high = min(times), max(times)
     mean = (sum(times) / len(times) - low) / (high - low) if high > low else 1.0
     if mean >= 0.5 - 1e-6:
         return None
-    slow, fast = 0.0, 1 / mean
-    for _ in range(60):
-        rate = (slow + fast) / 2
-        expected = 1 / rate + math.exp(-rate) / math.expm1(-rate)
-        slow, fast = (rate, fast) if expected > mean else (slow, rate)
+    rate = brentq(lambda r: 1 / r + math.exp(-r) / math.expm1(-r) - mean, 6e-6, 2 / mean)
     return {"t1": low, "t2": high, "t3": (high - low) / rate}

@@ -51,7 +51,7 @@ class EvolutionaryPhases(WavePhases):
     def conflicts(self) -> Iterator[Problem]:
         given = [key for key in ("t1", "t2", "t3") if getattr(self, key) is not None]
         if self.t0 is not None:
-            for key in given + ["sampling"] * (self.sampling != "random"):
+            for key in given if self.sampling == "random" else [*given, "sampling"]:
                 yield Problem((key,), "describes a distribution of T0, and t0 fixes it; keep one")
         elif len(given) < 3:
             key = next(key for key in ("t1", "t2", "t3") if key not in given) if given else "t0"

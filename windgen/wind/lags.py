@@ -25,14 +25,14 @@ class Lags:
     def between(self, first: Indices, second: Indices) -> Array:
         """Seconds by which a gust reaches `first` later than `second`."""
         pairs = self.layout.pairs(first, second)
-        travel = pairs.dx / pairs.mean_speed * self.advection
+        travel = pairs.dx / pairs.mean_speed if self.advection else np.zeros_like(pairs.dx)
         return travel + sum(phase.lag(pairs) for phase in self.phases if phase) / len(self.phases)
 
     @cached_property
     def delays(self) -> Array:
         layout = self.layout
         along = layout.from_first().dx
-        delays = (along - along.mean()) / layout.speed * self.advection
+        delays = (along - along.mean()) / layout.speed if self.advection else np.zeros(len(along))
         upward = np.argsort(layout.z, kind="stable")
         for phase in filter(None, self.phases):
             steps = phase.lag(layout.pairs(upward[1:], upward[:-1]))

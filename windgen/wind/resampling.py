@@ -55,7 +55,7 @@ def resample(record: Record, start: float, dt: float, steps: int) -> Resampled:
     # The record's own steps may lie between the simulation's.
     position = (start - record.time[0]) / own_dt
     first = math.floor(position + _SAME_TIME)
-    shift = (position - first) * own_dt * (position - first > _SAME_TIME)
+    shift = (position - first) * own_dt if position - first > _SAME_TIME else 0
     is_same_rate = abs(own_dt / dt - 1) * steps < _SAME_TIME
     needed = math.ceil((steps * dt + shift) / own_dt - _SAME_TIME)
     count = (

@@ -8,8 +8,7 @@ import numpy as np
 
 from windgen.errors import InputError
 from windgen.interop.exporter import register
-from windgen.interop.grid_exporter import GridExporter
-from windgen.interop.rotor_grid import RotorGrid
+from windgen.interop.rotor_grid import GridExporter, RotorGrid
 from windgen.version import __version__
 
 _HEADER = struct.Struct("<h4i12fi")

@@ -28,7 +28,7 @@ class Geometry:
         if self._bottom <= 0:
             raise given.refusal("GridHeight", "reaches below the ground; lower it, or raise HubHt")
         self._dz = height / (self._rows - 1)
-        below = int((self._bottom - _LOWEST) / self._dz) * given.flag("WrADTWR")
+        below = int((self._bottom - _LOWEST) / self._dz) if given.flag("WrADTWR") else 0
         if below > 10**5:
             raise given.refusal("WrADTWR", f"gives {below:,} tower points; use a taller grid")
         self.heights = self._bottom + self._dz * np.arange(-below, self._rows)

@@ -38,7 +38,9 @@ class Translation:
         self._model = given.word("TurbModel")
         if self._model not in (*_IEC_MODELS, "USRINP"):
             message = f'"{self._model}" has no counterpart here; IECKAI, IECVKM, API and USRINP do'
-            advice = ". Give its file under `measurements` instead" * (self._model == "TIMESR")
+            advice = (
+                ". Give its file under `measurements` instead" if self._model == "TIMESR" else ""
+            )
             raise given.refusal("TurbModel", message + advice)
         geometry = Geometry(given)
         standard, storm_speed = self._standard() if self._model in _IEC_MODELS else (None, None)
@@ -202,22 +204,24 @@ class Translation:
 
     def text(self) -> str:
         remarks = {
-            "site": f"At the hub. TurbSim's profile type is {self._profile}."
-            + " Its default was IEC for this layout, and is PL since OpenFAST 3.2."
-            * (self._profile == "IEC"),
+            "site": f"At the hub. TurbSim's profile type is {self._profile}.",
             "standard": "Fills in the spectra and the coherence.",
             "points": "The grid, and with WrADTWR the tower.",
-            "turbulence": "TurbSim has no lag along the wind."
-            * ("advection" in self._sections["turbulence"]),
-            "simulation": "The seed gives other gusts than TurbSim's, with the same statistics."
-            + " N sets the period, as AnalysisTime does." * ("N" in self._sections["simulation"]),
+            "simulation": "The seed gives other gusts than TurbSim's, with the same statistics.",
         }
+        if self._profile == "IEC":
+            remarks["site"] += " Its default was IEC for this layout, and is PL since OpenFAST 3.2."
+        if "advection" in self._sections["turbulence"]:
+            remarks["turbulence"] = "TurbSim has no lag along the wind."
+        if "N" in self._sections["simulation"]:
+            remarks["simulation"] += " N sets the period, as AnalysisTime does."
         heading = [f"From the TurbSim input {self._given.path.name!a}."]
         heading += [
             f"For its output: windgen export FILE --format {kind}" for kind in self._exports
         ]
         heading += [f"Differs from TurbSim: {loss}." for loss in self.losses]
-        heading += [f"Not needed here: {', '.join(self._idle)}."] * bool(self._idle)
+        if self._idle:
+            heading.append(f"Not needed here: {', '.join(self._idle)}.")
         parts = [_commented(heading)]
         for name, section in self._sections.items():
             if section:

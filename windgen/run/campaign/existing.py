@@ -1,13 +1,31 @@
-"""Which of a campaign's files may be on disk. Listing a folder is quicker than trying each path."""
+"""Which of a campaign's files are on disk already, and whether they are whole."""
 
 import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from windgen.storage.atomic import unfinished_names
+from windgen.config import Config
+from windgen.config.sweep import Case
+from windgen.errors import InputError
+from windgen.run.campaign.tasks import Task, Tasks
+from windgen.run.plan import file_bytes
+from windgen.storage.atomic import check_replaceable, unfinished_names
+from windgen.storage.field import open_field
+from windgen.storage.hdf5 import is_cut_short
 
 
-class Folders:
-    """Each is listed once."""
+@dataclass(frozen=True)
+class CampaignOptions:
+    shard: tuple[int, int] | None = None
+    resume: bool = False
+    force: bool = False
+    sources: Sequence[Path] = ()
+    """Files that no output may replace."""
+
+
+class _Folders:
+    """Lists each folder once, which is quicker than trying each path."""
 
     def __init__(self) -> None:
         self._names: dict[Path, set[str] | None] = {}
@@ -43,3 +61,57 @@ def _names_in(folder: Path) -> set[str] | None:
 def _folded(name: str) -> str:
     """The same for names that some file systems take for the same."""
     return unicodedata.normalize("NFD", name).casefold()
+
+
+class DiskState:
+    """What is on disk of some tasks' files, and what the rest will need."""
+
+    def __init__(self, tasks: Tasks, options: CampaignOptions) -> None:
+        self._tasks = tasks
+        self._options = options
+        self._folders = _Folders()
+        self.done: set[int] = set()
+        self.broken: set[int] = set()
+        self.paths: list[Path] = []
+        """Those that an earlier run may have started on."""
+        self.size = 0
+        self.roots: set[tuple[str, ...]] = set()
+        """The top folders of the files to make. Different ones may be on different disks."""
+
+    def add(self, case: Case, numbers: range, config: Config) -> None:
+        """Raises `InputError` if a file is in the way."""
+        offset, known = case.index * self._tasks.realizations, len(self.done)
+        realizations = range(numbers.start - offset, numbers.stop - offset)
+        candidates = self._folders.candidates(self._tasks.templates[case.index], realizations)
+        digest = config.digest() if self._options.resume else ""
+        # The first is always tried, which shows a path that the system cannot take.
+        for realization in sorted({realizations[0], *candidates}):
+            self._inspect(offset + realization, digest)
+        if missing := len(numbers) - (len(self.done) - known):
+            self.size += missing * file_bytes(config)
+            ends = (self._tasks[number].path for number in (numbers[0], numbers[-1]))
+            self.roots.update(path.parent.parts[:2] for path in ends)
+
+    def _inspect(self, number: int, digest: str) -> None:
+        task, options = self._tasks[number], self._options
+        if options.resume:
+            self.paths.append(task.path)
+            if _is_done(task, digest, options.force):
+                self.done.add(number)
+                return
+            if is_cut_short(task.path):
+                self.broken.add(number)
+        check_replaceable(task.path, options.force or number in self.broken, options.sources)
+
+
+def _is_done(task: Task, digest: str, force: bool) -> bool:
+    try:
+        with open_field(task.path) as field:
+            made_from = field.attrs.get("config_digest"), field.attrs["realization"]
+    except InputError:
+        return False
+    if made_from != (digest, task.realization) and not force:
+        raise InputError(
+            f"{task.path} was made from another config; add --force to make such files again"
+        )
+    return made_from == (digest, task.realization)

@@ -115,7 +115,7 @@ class Buffeting(WindLoad):
         )
         width = sections.width
         return {
-            "drag": (width * drag, width * (self.drag.slope - lift * self.lift_in_drag)),
+            "drag": (width * drag, width * (self.drag.slope - (lift if self.lift_in_drag else 0))),
             "lift": (width * lift, width * (self.lift.slope + drag)),
             "moment": (width**2 * moment, width**2 * self.moment.slope),
         }
@@ -177,7 +177,7 @@ class Drag(WindLoad):
     )
 
     def components(self, sections: Sections) -> list[str]:
-        return components_in(sections.along, sections.across * self.crosswind)
+        return components_in(sections.along, *([sections.across] if self.crosswind else []))
 
     def static(self, sections: Sections, density: float) -> dict[str, Array]:
         drag = density / 2 * self.coefficient * sections.width * sections.speed**2

@@ -139,7 +139,7 @@ def _summary(results: dict[str, Array], frequencies: dict[str, Array], dt: float
     for path, values in results.items():
         figures = (values.mean(), values.std(), values.max())
         units = _QUANTITIES[path.partition("/")[2]][0]
-        rows.append([path, *(f"{each:,.{3 * (units == 'm')}f}" for each in figures), units])
+        rows.append([path, *(f"{each:,.{3 if units == 'm' else 0}f}" for each in figures), units])
     return "\n".join(aligned([*facts, ["time step", f"{dt:.4g} s"]]) + aligned(rows))
 
 

@@ -54,7 +54,7 @@ def interpolate(
             wanted, kept = np.zeros((2, len(cell)), weights.dtype)
             for (a, b), covariance in zip(pairs, covariances, strict=True):
                 term = own[a] * covariance.take(cell)
-                kept += (1 + (a != b)) * own[b] * term
+                kept += (1 if a == b else 2) * own[b] * term
                 if a == b:
                     wanted += term
             gains = np.sqrt(

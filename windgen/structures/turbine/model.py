@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from windgen._util.arrays import Array
 from windgen.structures.beam import Beam, cantilever_frequencies
@@ -142,15 +143,9 @@ def _displacement(row: Array, load_count: int) -> Outputs:
 
 def _stacked(parts: list[Outputs]) -> Outputs:
     """Of parts that share the unknowns and each have loads of their own."""
-    load = np.block(
-        [
-            [a.load if a is b else np.zeros((len(a.load), b.load.shape[1])) for b in parts]
-            for a in parts
-        ]
-    )
     return Outputs(
         np.vstack([part.displacement for part in parts]),
         np.vstack([part.velocity for part in parts]),
         np.vstack([part.acceleration for part in parts]),
-        load,
+        block_diag(*(part.load for part in parts)),
     )

@@ -25,14 +25,13 @@ from windgen.synthesis.factors.banded import SINGLE, quick_factor
 from windgen.synthesis.factors.base import Factor, FactorSource, Footprint
 from windgen.synthesis.factors.exact import ExactFactor
 from windgen.synthesis.factors.panel import Knot, Panel, cut_into_tiles
-from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import (
     CoherenceMatrices,
     factor_type,
     factorisation_bytes,
     matrix_bytes,
 )
-from windgen.synthesis.process import GroupCoherence
+from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
 
 _PANEL_RATIO = 10
@@ -60,19 +59,9 @@ def working_type(dtype: np.dtype, tolerance: float) -> np.dtype:
 
 
 class AdaptiveSource(FactorSource):
-    def __init__(
-        self,
-        coherence: GroupCoherence,
-        grid: Grid,
-        dtype: np.dtype,
-        diagnostics: Diagnostics,
-        tolerance: float,
-    ) -> None:
-        self._coherence = coherence
-        self._grid = grid
-        self._dtype = dtype
-        self._diagnostics = diagnostics
-        self._tolerance = tolerance
+    def __init__(self, group: Group, setup: Setup, diagnostics: Diagnostics) -> None:
+        super().__init__(group, setup, diagnostics)
+        coherence, dtype, self._tolerance = self._coherence, setup.dtype, setup.tolerance
         self._last_knot: dict[float, Knot] = {}
         factor_bytes = coherence.size**2 * factor_type(coherence, dtype).itemsize
         panel_bytes = [self._knot_count(bands) * factor_bytes // 2 for bands in self._decades()]
@@ -182,7 +171,8 @@ class AdaptiveSource(FactorSource):
         measured = workers.map(partial(self._error, panel, matrices, against_repair), probes)
         for f, error in zip(probes, measured, strict=True):
             gap = bisect(knot_f, f)
-            if not error <= tolerated + (slack and slack + max(changes[gap - 1 : gap + 1])):
+            beyond = slack + max(changes[gap - 1 : gap + 1]) if slack else 0.0
+            if not error <= tolerated + beyond:
                 return False
             errors[f] = error
         for f in [f for f in probes if errors[f] > tolerated]:

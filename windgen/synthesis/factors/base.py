@@ -1,7 +1,7 @@
 """What the FFT generator asks of a factor."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -9,6 +9,8 @@ import numpy as np
 
 from windgen._util.arrays import Array
 from windgen.synthesis.accuracy import Covariance
+from windgen.synthesis.diagnostics import Diagnostics
+from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
 
 
@@ -57,7 +59,12 @@ class FactorSource(ABC):
     """Whether to keep the factors for the next realisation."""
     wanted = range(2**62)
     """It may leave out segments that have none of these bands."""
-    _kept: Sequence[tuple[range, Factor]] = ()
+
+    def __init__(self, group: Group, setup: Setup, diagnostics: Diagnostics) -> None:
+        assert group.coherence
+        self._coherence, self._setup, self._diagnostics = group.coherence, setup, diagnostics
+        self._grid, self._dtype = setup.grid, setup.dtype
+        self._kept: list[tuple[range, Factor]] = []
 
     def segments(self, workers: Workers) -> Iterable[tuple[range, Factor]]:
         """Runs of bands that cover the grid, each with its factor."""

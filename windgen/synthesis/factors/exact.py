@@ -7,7 +7,6 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.base import Factor, FactorSource, Footprint
-from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import (
     JITTER,
     CoherenceMatrices,
@@ -15,7 +14,7 @@ from windgen.synthesis.matrices import (
     factorisation_bytes,
     matrix_bytes,
 )
-from windgen.synthesis.process import GroupCoherence
+from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
 
 
@@ -64,13 +63,9 @@ class ExactFactor(Factor):
 
 
 class ExactSource(FactorSource):
-    def __init__(
-        self, coherence: GroupCoherence, grid: Grid, dtype: np.dtype, diagnostics: Diagnostics
-    ) -> None:
-        self._coherence = coherence
-        self._grid = grid
-        self._dtype = dtype
-        self._diagnostics = diagnostics
+    def __init__(self, group: Group, setup: Setup, diagnostics: Diagnostics) -> None:
+        super().__init__(group, setup, diagnostics)
+        coherence, grid, dtype = self._coherence, setup.grid, setup.dtype
         one_factor = coherence.size**2 * factor_type(coherence, dtype).itemsize
         # With `deodatis`, each of up to three members has its own lines.
         copies = grid.channels // coherence.size if grid.scheme == "deodatis" else 1

@@ -11,10 +11,9 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.base import Factor, FactorSource, Footprint
-from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import CoherenceMatrices, factor_type, factorisation_bytes
 from windgen.synthesis.phases import turns_to_phasors
-from windgen.synthesis.process import Channels, GroupCoherence
+from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
 
 _PROBES_IN_FIRST_GAP = 8
@@ -44,23 +43,10 @@ PIECES: dict[str, Callable[[Array], Array]] = {
 
 
 class EvenKnots(Factor, FactorSource):
-    def __init__(
-        self,
-        member: Channels,
-        coherence: GroupCoherence,
-        grid: Grid,
-        dtype: np.dtype,
-        diagnostics: Diagnostics,
-        kind: str,
-        knots: int,
-    ) -> None:
-        self._member = member
-        self._coherence = coherence
-        self._grid = grid
-        self._dtype = dtype
-        self._diagnostics = diagnostics
-        self._kind = kind
-        self._f = np.linspace(0, grid.f_up, knots)
+    def __init__(self, group: Group, setup: Setup, diagnostics: Diagnostics) -> None:
+        super().__init__(group, setup, diagnostics)
+        self._member, coherence, knots = group.members[0], self._coherence, setup.knots
+        self._f = np.linspace(0, setup.grid.f_up, knots)
         self._pieces = self._lags = np.empty(0)
         knot_bytes = knots * 8 * coherence.size**2
         self.footprint = Footprint(12 * knot_bytes, factorisation_bytes(coherence), 4 * knot_bytes)
@@ -76,7 +62,7 @@ class EvenKnots(Factor, FactorSource):
     def _fit(self, workers: Workers) -> None:
         matrices = CoherenceMatrices(self._coherence, self._diagnostics)
         moduli = np.array(list(workers.map(partial(self._moduli, matrices), self._f[:, None])))
-        self._pieces = PIECES[self._kind](moduli).astype(self._dtype)
+        self._pieces = PIECES[self._setup.interpolation](moduli).astype(self._dtype)
         channels = np.arange(self._coherence.size)
         self._lags = self._coherence.lags(channels[:, None], channels)[:, None, :]
         lowest = self._grid.factor_frequencies(self._grid.bands[:1], self._member.indices).min()

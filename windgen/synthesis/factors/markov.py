@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.base import Factor, FactorSource
-from windgen.synthesis.grid import Grid
-from windgen.synthesis.process import Chain
+from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
 
 # exp(-40) is lost in any sum, and smaller numbers soon become denormal, which is slow.
@@ -20,18 +20,18 @@ _LARGEST_DECAY = 40.0
 class MarkovFactor(Factor, FactorSource):
     forms_matrices = False
 
-    def __init__(self, chain: Chain, grid: Grid, dtype: np.dtype) -> None:
-        self._chain = chain
-        self._bands = grid.bands
-        self._dtype = dtype
-        self._gaps = np.diff(chain.positions, prepend=-np.inf)
+    def __init__(self, group: Group, setup: Setup, diagnostics: Diagnostics) -> None:
+        super().__init__(group, setup, diagnostics)
+        assert self._coherence.chain
+        self._chain = self._coherence.chain
+        self._gaps = np.diff(self._chain.positions, prepend=-np.inf)
 
     @property
     def is_exact(self) -> bool:
         return True
 
     def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
-        yield self._bands, self
+        yield self._grid.bands, self
 
     def _innovations(self, decays: Array) -> Array:
         return np.sqrt(-np.expm1(-2 * decays)).astype(self._dtype)

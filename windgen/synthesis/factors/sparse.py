@@ -24,9 +24,8 @@ from windgen.synthesis.factors.panel import Knot
 from windgen.synthesis.factors.regression import Regressions
 from windgen.synthesis.factors.repaired_vecchia import RepairedVecchiaFactor
 from windgen.synthesis.factors.vecchia import VecchiaFactor
-from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import factor_type
-from windgen.synthesis.process import Group
+from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
 
 _PANEL_RATIO = 12
@@ -57,25 +56,14 @@ class Trial(NamedTuple):
 
 
 class SparseSource(FactorSource):
-    def __init__(
-        self,
-        group: Group,
-        grid: Grid,
-        dtype: np.dtype,
-        diagnostics: Diagnostics,
-        neighbours: int,
-        tolerance: float,
-    ) -> None:
-        assert group.coherence
-        self._coherence = coherence = group.coherence
-        self._audit = FactorAudit(group, grid)
-        self._grid = grid
-        self._dtype = factor_type(coherence, dtype)
-        self._diagnostics = diagnostics
-        self._neighbours = neighbours
-        self._tolerance = tolerance
+    def __init__(self, group: Group, setup: Setup, diagnostics: Diagnostics) -> None:
+        super().__init__(group, setup, diagnostics)
+        assert setup.neighbours
+        coherence, self._neighbours = self._coherence, setup.neighbours
+        self._audit = FactorAudit(group, setup.grid)
+        self._dtype = factor_type(coherence, setup.dtype)
         self._copies = coherence.size // len(coherence.positions)
-        entries = coherence.size * (min(neighbours, coherence.size) + 1) * self._copies
+        entries = coherence.size * (min(setup.neighbours, coherence.size) + 1) * self._copies
         knot_bytes = entries * self._dtype.itemsize
         self.footprint = Footprint(
             shared=entries * 24 + 10 * knot_bytes + 40 * 10**6,
@@ -142,7 +130,7 @@ class SparseSource(FactorSource):
             )
             misfits = np.max([trial.misfit(f, each @ knots) for f, each in between], axis=0)
             # Where the coherence is not valid, the weights are rough and only approximate anyway.
-            if (misfits <= self._tolerance + _ROUGHNESS * trial.is_ridged).all():
+            if (misfits <= self._setup.tolerance + _ROUGHNESS * trial.is_ridged).all():
                 break
         else:
             if high - low > math.log(_NARROWEST_PANEL):

@@ -1,9 +1,10 @@
 """The method `auto`. Its choices must never change, since each method gives its own sample."""
 
-from windgen.synthesis.generators.base import Generator, Setup, register
+from windgen.synthesis.generators.base import Generator, register
 from windgen.synthesis.generators.fft import FftGenerator
 from windgen.synthesis.generators.sfft import SfftGenerator
 from windgen.synthesis.generators.sparse import SparseGenerator
+from windgen.synthesis.process import Setup
 
 SPARSE_ABOVE = 5000
 """Distinct points."""

@@ -2,41 +2,21 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, get_args
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, get_args
 
-import numpy as np
-
-from windgen._util.arrays import Array
 from windgen._util.registry import Class, add_to
 from windgen.synthesis.diagnostics import Diagnostics
-from windgen.synthesis.grid import Grid, Scheme
+from windgen.synthesis.grid import Scheme
 from windgen.synthesis.phases import RandomStream
-from windgen.synthesis.process import Block, Group, Progress
-from windgen.synthesis.resources import PROCESS_BYTES, Resources
+from windgen.synthesis.process import Block, Progress, Setup
+from windgen.synthesis.resources import PROCESS_BYTES
 
 if TYPE_CHECKING:
     from windgen.synthesis.generators.ar.fit import ArFit
 
 GENERATORS: dict[str, type["Generator"]] = {}
 _REPAIR_WORTH_A_WARNING = 0.01
-
-
-@dataclass(frozen=True)
-class Setup:
-    """The process to sample. The last five are the config's keys under `simulation`."""
-
-    groups: Sequence[Group]
-    positions: Array
-    grid: Grid
-    dtype: np.dtype
-    resources: Resources
-    tolerance: float
-    interpolation: str
-    knots: int
-    order: int | None
-    neighbours: int | None
 
 
 class ErrorBounds(NamedTuple):
@@ -72,6 +52,12 @@ class Generator(ABC):
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
         self.diagnostics = Diagnostics()
+        self.memory, self.scratch = PROCESS_BYTES, 0
+        """Estimates in bytes: the peak of memory, and temporary disk space."""
+        self.factorises_once = False
+        """Whether later realisations reuse the first one's factors."""
+        self.choices: dict[str, int] = {}
+        """Values that it chose for keys of `simulation`. They are stored with the config."""
 
     @classmethod
     def create(cls, setup: Setup) -> "Generator":
@@ -81,26 +67,6 @@ class Generator(ABC):
     @abstractmethod
     def blocks(self, stream: RandomStream, progress: Progress) -> Iterator[Block]:
         """One realisation: every sample of every channel, once."""
-
-    @property
-    def memory(self) -> int:
-        """Estimated peak, in bytes."""
-        return PROCESS_BYTES
-
-    @property
-    def scratch(self) -> int:
-        """Bytes of temporary disk space."""
-        return 0
-
-    @property
-    def factorises_once(self) -> bool:
-        """Whether later realisations reuse the first one's factors."""
-        return False
-
-    @property
-    def choices(self) -> dict[str, Any]:
-        """Values that it chose for keys of `simulation`. They are stored with the config."""
-        return {}
 
     @cached_property
     def fits(self) -> Sequence["ArFit"]:

@@ -6,14 +6,15 @@ from dataclasses import replace
 from windgen.synthesis.factors.adaptive import AdaptiveSource, working_type
 from windgen.synthesis.factors.base import FactorSource
 from windgen.synthesis.factors.li import EvenKnots
-from windgen.synthesis.generators.base import ErrorBounds, Setup, register
+from windgen.synthesis.generators.base import ErrorBounds, register
 from windgen.synthesis.generators.fft import FftGenerator
-from windgen.synthesis.process import Group, GroupCoherence
+from windgen.synthesis.process import Group, Setup
 
 
 @register
 class SfftGenerator(FftGenerator):
     name = "sfft"
+    source = AdaptiveSource
 
     def __init__(self, setup: Setup) -> None:
         self._is_adaptive = setup.interpolation == "adaptive"
@@ -26,16 +27,8 @@ class SfftGenerator(FftGenerator):
             setup = replace(setup, groups=apart)
         super().__init__(setup)
 
-    def _source(self, group: Group, coherence: GroupCoherence) -> FactorSource:
-        if self._is_adaptive:
-            return super()._source(group, coherence)
-        setup = self.setup
-        common = coherence, setup.grid, setup.dtype, self.diagnostics
-        return EvenKnots(group.members[0], *common, setup.interpolation, setup.knots)
-
-    def _general_source(self, group: Group, coherence: GroupCoherence) -> FactorSource:
-        setup = self.setup
-        return AdaptiveSource(coherence, setup.grid, setup.dtype, self.diagnostics, setup.tolerance)
+    def _source(self, group: Group) -> type[FactorSource]:
+        return super()._source(group) if self._is_adaptive else EvenKnots
 
     def cause_of_errors(self, past_limits: bool) -> tuple[str, str | None] | None:
         if self._is_adaptive:

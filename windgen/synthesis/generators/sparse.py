@@ -1,19 +1,18 @@
 """The method `sparse`: time and memory in proportion to the number of points."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from windgen._util.arrays import Array
 from windgen.synthesis.accuracy import excess
-from windgen.synthesis.factors.base import FactorSource
 from windgen.synthesis.factors.sparse import SparseSource
-from windgen.synthesis.generators.base import ErrorBounds, Setup, register
+from windgen.synthesis.generators.base import ErrorBounds, register
 from windgen.synthesis.generators.fft import FftGenerator
 from windgen.synthesis.generators.sparse_trial import Forecast, forecast
-from windgen.synthesis.process import Group, GroupCoherence
+from windgen.synthesis.process import Setup
 from windgen.synthesis.resources import workers
 
 _ERROR_WORTH_A_WARNING = 0.05
@@ -31,28 +30,21 @@ class SparseGenerator(FftGenerator):
     name = "sparse"
     schemes = ("single",)
     is_dense = False
+    source = SparseSource
     used_keys = ("tolerance", "neighbours")
 
     def __init__(self, setup: Setup) -> None:
         self._neighbours = setup.neighbours or _usual_neighbours(setup.positions)
-        super().__init__(setup)
-        self.diagnostics.neighbours = self._neighbours
-
-    def _general_source(self, group: Group, coherence: GroupCoherence) -> FactorSource:
-        grid, dtype, tolerance = self.setup.grid, self.setup.dtype, self.setup.tolerance
-        return SparseSource(group, grid, dtype, self.diagnostics, self._neighbours, tolerance)
-
-    @property
-    def choices(self) -> dict[str, Any]:
-        return {"neighbours": self._neighbours}
+        super().__init__(replace(setup, neighbours=self._neighbours))
+        self.diagnostics.neighbours = self.choices["neighbours"] = self._neighbours
 
     @cached_property
     def forecast(self) -> Forecast | None:
         """For the group that fares worst; None if every group is sure to fare well."""
-        grid, threads = self.setup.grid, self.setup.resources.threads
+        threads = self.setup.resources.threads
         groups = [each for each in self.setup.groups if each.needs_factorising]
         with workers(threads, threads) as pool:
-            found = filter(None, [forecast(each, grid, self._neighbours, pool) for each in groups])
+            found = filter(None, [forecast(each, self.setup, pool) for each in groups])
         return max(found, key=lambda each: (each.falls_short, excess(each.errors)), default=None)
 
     @cached_property

@@ -1,5 +1,6 @@
 """Whether `sparse` will come close to a dense factor, found before the run at a few lines."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,8 @@ from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.audit import FactorAudit
 from windgen.synthesis.factors.exact import ExactFactor
 from windgen.synthesis.factors.sparse import SparseSource, Trial
-from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices
-from windgen.synthesis.process import Group
+from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
 from windgen.synthesis.subset import subgroup
 
@@ -44,13 +44,14 @@ class Forecast(NamedTuple):
         )
 
 
-def forecast(group: Group, grid: Grid, neighbours: int, workers: Workers) -> Forecast | None:
+def forecast(group: Group, setup: Setup, workers: Workers) -> Forecast | None:
     """None if plain sweeps serve a thinned group, which leaves no cause for doubt."""
+    grid, setup = setup.grid, replace(setup, dtype=np.dtype(np.float32))
     lines = np.unique(np.rint(np.geomspace(grid.bands.start + 1, grid.count, _LINES + 1)[:-1]))
     frequencies = (lines * grid.spacing).tolist()
 
     def trials(thinned: Group) -> list[Trial]:
-        source = SparseSource(thinned, grid, np.dtype(np.float32), Diagnostics(), neighbours, 0.0)
+        source = SparseSource(thinned, setup, Diagnostics())
         return [source.trial(f, workers) for f in frequencies]
 
     few = _thinned(group, _FEW)

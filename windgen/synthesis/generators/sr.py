@@ -10,11 +10,11 @@ import numpy as np
 
 from windgen._util.arrays import Array
 from windgen._util.ranges import pieces
-from windgen.synthesis.generators.base import Generator, Setup, register
+from windgen.synthesis.generators.base import Generator, register
 from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices
 from windgen.synthesis.phases import RandomStream
-from windgen.synthesis.process import Block, Channels, Progress
-from windgen.synthesis.resources import PROCESS_BYTES, workers
+from windgen.synthesis.process import Block, Channels, Progress, Setup
+from windgen.synthesis.resources import workers
 
 _STEPS_PER_BLOCK = 2048
 
@@ -28,11 +28,8 @@ class CosineSumGenerator(Generator):
         size, steps = max(g.size for g in setup.groups), min(setup.grid.steps, _STEPS_PER_BLOCK)
         band_bytes = 16 * (size**2 + steps)
         self._bands_per_task = setup.resources.items_per_chunk(band_bytes)
-        self._task_bytes = 5 * self._bands_per_task * band_bytes + 64 * size * steps
-
-    @property
-    def memory(self) -> int:
-        return PROCESS_BYTES + self.setup.resources.threads * self._task_bytes
+        task_bytes = 5 * self._bands_per_task * band_bytes + 64 * size * steps
+        self.memory += setup.resources.threads * task_bytes
 
     def blocks(self, stream: RandomStream, progress: Progress) -> Iterator[Block]:
         grid, groups, threads = self.setup.grid, self.setup.groups, self.setup.resources.threads

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import fft
 
 from windgen._util.arrays import Array, Indices
 from windgen.verification.ensemble import Ensemble
@@ -53,8 +54,6 @@ def _likeness(
 
     Also the most that the target explains, the score, and that delay as a share of a segment.
     """
-    from scipy import fft
-
     window = fourier.window
     scale = fourier.whitening(first) * fourier.whitening(second)
     coherence = np.abs(window.seen(window.at_nodes(first, second))).max(axis=0) * scale

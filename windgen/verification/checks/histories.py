@@ -69,7 +69,7 @@ class HistoryChecks:
         channels = ensemble.channels(name, points)
         levels = self._levels(channels, points, fourier)
         bins = levels.usable.sum(axis=1)[levels.level_of]
-        fourier.gain_error[channels] = ensemble.is_rescaled / np.maximum(bins, 1)
+        fourier.gain_error[channels] = 1 / np.maximum(bins, 1) if ensemble.is_rescaled else 0
         spectra = _SpectrumChecks(ensemble, levels, periodogram, self._band)
         in_time, broadband = self._time_domain_checks(levels)
         count = len(ensemble.fields)
@@ -162,8 +162,9 @@ class _SpectrumChecks:
         f, usable = periodogram.f[self._bins], levels.usable[:, self._bins]
         spectra = levels.spectra[:, :, self._bins]
         self._parts, self._whole = Bands(f), Bands(f, is_split=False)
-        slack = ensemble.allowance.of_spectra + _AGREEMENT * periodogram.is_tapered
-        slack += 2 * ensemble.is_rescaled / np.maximum(usable.sum(axis=1, keepdims=True), 1)
+        slack = ensemble.allowance.of_spectra + (_AGREEMENT if periodogram.is_tapered else 0)
+        if ensemble.is_rescaled:
+            slack += 2 / np.maximum(usable.sum(axis=1, keepdims=True), 1)
         limits = spectra[0], spectra.min(axis=0) * (1 - slack), spectra.max(axis=0) * (1 + slack)
         whitening, widths = 1 / np.where(usable, spectra[0], np.inf), usable * periodogram.spacing
         self._bounds = [

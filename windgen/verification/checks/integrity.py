@@ -21,7 +21,7 @@ def faults(ensemble: Ensemble) -> Iterator[str]:
     for index, field in enumerate(ensemble.fields):
         prefix = f"field {index}: " if len(ensemble.fields) > 1 else ""
         found = list(_layout_faults(ensemble, field))
-        for name in ensemble.components * (not found):
+        for name in [] if found else ensemble.components:
             found += _sample_faults(ensemble, field, name, ensemble.extremes[index][name])
         yield from (prefix + fault for fault in found)
 

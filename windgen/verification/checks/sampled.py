@@ -8,7 +8,12 @@ from itertools import combinations
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen.verification.checks import statistics
+from windgen.verification.checks.statistics import (
+    autocorrelation,
+    normal_shares,
+    normality,
+    two_histories,
+)
 from windgen.verification.ensemble import Ensemble
 from windgen.verification.expectation import FilterExpectation
 from windgen.verification.findings import Comparison, Finding, Test
@@ -86,7 +91,7 @@ class SampledChecks:
                 # The factor is not stored, but the many bins of the spectrum give it closely.
                 gain = math.sqrt(np.mean(np.abs(transform[:, usable]) ** 2 / spectrum[0, usable]))
             transforms.append(transform / gain)
-            shares.append(statistics.normal_shares(record))
+            shares.append(normal_shares(record))
         share = np.mean(shares, axis=0)
         return _History(channel, np.vstack(transforms), covariances, spectrum, usable, share)
 
@@ -107,10 +112,8 @@ class SampledChecks:
 
     def _alone(self, history: _History) -> Iterator[Test]:
         pair = self._pair(history, history)
-        yield from statistics.autocorrelation(pair, self._periodogram, self._subject.grid.dt)
-        yield from statistics.normality(
-            history.normal_shares, history.covariances, self._fresh_steps
-        )
+        yield from autocorrelation(pair, self._periodogram, self._subject.grid.dt)
+        yield from normality(history.normal_shares, history.covariances, self._fresh_steps)
 
     def _together(self, a: _History, b: _History) -> Iterator[Test]:
         if (usable := a.usable & b.usable).any():
@@ -121,7 +124,7 @@ class SampledChecks:
                 for df in (0, nudge)
             )
             overlap = periodogram.overlap(np.angle(near * here.conj()) / (2 * np.pi * nudge * dt))
-            yield from statistics.two_histories(self._pair(a, b), periodogram, usable, dt, overlap)
+            yield from two_histories(self._pair(a, b), periodogram, usable, dt, overlap)
 
     def _exact(self, a: Label, b: Label) -> Iterator[Test]:
         """Over whole periods `ding` has no sampling error, but for its line at the cut-off."""
@@ -144,7 +147,9 @@ class SampledChecks:
             math.prod(ensemble.spectra.at(c, c, last).real[0] for c in (first, second))
         )
         allowed = (
-            np.ptp(expected) + top + scale * (_EXACT + (a != b) * self._allowance.max(initial=0))
+            np.ptp(expected)
+            + top
+            + scale * (_EXACT + (self._allowance.max(initial=0) if a != b else 0))
         )
         allowed += scale * ensemble.allowance.of_spectra
         records = zip(self._records(a), self._records(b), strict=True)

@@ -9,6 +9,7 @@ import numpy as np
 from windgen._util.arrays import Array, Indices
 from windgen.verification import limits
 from windgen.verification.bands import (
+    ENDS_INFLATION,
     Bands,
     NarrowBands,
     PowerBounds,
@@ -16,7 +17,6 @@ from windgen.verification.bands import (
     excess_score,
     pooled_test,
 )
-from windgen.verification.checks.statistics import ENDS_INFLATION
 from windgen.verification.ensemble import Ensemble
 from windgen.verification.findings import Finding
 from windgen.verification.fourier_sample import FourierSample
@@ -157,7 +157,11 @@ class SpatialChecks:
             )
         )
         counts[counts == 0] = np.nan
-        return Scores(total / counts, bands.sums(means[0]) / counts, above - below + 0 * counts)
+        return Scores(
+            total / counts,
+            bands.sums(means[0]) / counts,
+            np.where(counts > 0, above - below, np.nan),
+        )
 
     def _neighbours(self, name: str, axis: str, points: Indices) -> Iterator[Finding]:
         """Each pair, and then the variance of their differences all together."""

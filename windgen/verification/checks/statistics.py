@@ -6,15 +6,14 @@ from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
+from scipy.special import rel_entr
 
 from windgen._util.arrays import Array
 from windgen._util.ranges import log_groups
+from windgen.verification.bands import ENDS_INFLATION
 from windgen.verification.estimators import Periodogram
 from windgen.verification.findings import Comparison, Test
 from windgen.verification.quadratic import PairSpectra, Spectra
-
-ENDS_INFLATION = 7
-"""How much more a power scatters if it comes from the tapered ends alone."""
 
 # Keeps nearly identical histories from turning rounding into a finding.
 _LEAST_INCOHERENCE = 0.02
@@ -25,8 +24,8 @@ _NORMAL_DEVIATES = (-2.0, -0.7, 0.7, 2.0)
 def _bands(periodogram: Periodogram, usable: Array) -> Iterator[tuple[str, Array]]:
     """The whole band, then parts of it."""
     bins = np.flatnonzero(usable)
-    groups = log_groups(len(bins), 3, 6)
-    for group in [slice(None), *groups[: len(groups) * (len(groups) > 1)]] * bool(len(bins)):
+    parts = log_groups(len(bins), 3, 6) if len(bins) else []
+    for group in [slice(None), *parts] if len(parts) > 1 else parts:
         f = periodogram.f[bins[group]]
         yield f"{f[0]:.3g} to {f[-1]:.3g} Hz", bins[group]
 
@@ -107,15 +106,9 @@ def normality(shares: Array, covariances: Array, steps: float) -> Iterator[Test]
         # A sum of few cosines is slightly flatter than normal in every record alike.
         excess = max(abs(difference) - 2 * (correlations**2).sum() / len(correlations), 0)
         nearest = math.sin(math.asin(math.sqrt(expected)) + math.copysign(excess, difference)) ** 2
-        score = math.copysign(
-            math.sqrt(2 * independent * _divergence(nearest, expected)), difference
-        )
+        # The exponent of a binomial tail for each trial. It holds even for a count of zero.
+        divergence = max(rel_entr([nearest, 1 - nearest], [expected, 1 - expected]).sum(), 0)
+        score = math.copysign(math.sqrt(2 * independent * divergence), difference)
         yield Test(
             "normality", f"increments below {deviate:+g} sigma", Comparison(share, expected, score)
         )
-
-
-def _divergence(share: float, expected: float) -> float:
-    """The exponent, for each trial, of a binomial tail. It holds even for a count of zero."""
-    outcomes = ((share, expected), (1 - share, 1 - expected))
-    return max(sum(p * math.log(p / q) for p, q in outcomes if p > 0), 0)

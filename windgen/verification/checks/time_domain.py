@@ -6,6 +6,7 @@ Each history is measured against its own mean level, which the tests of the spec
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import fft
 
 from windgen._util.arrays import Array, Indices
 from windgen.verification.bands import Scores, shortfall_score
@@ -77,8 +78,6 @@ class TimeDomainChecks:
 
     def _repeats(self, increments: Array) -> tuple[int, Test] | None:
         """The largest autocorrelation at a lag that neither the spectrum nor the lines explain."""
-        from scipy import fft
-
         steps, period = increments.shape[1] + 1, self._subject.expectation.independent_steps
         # Within one period a circular correlation will do. Beyond it the lags would get mixed.
         size = steps if steps <= period + 0.5 else fft.next_fast_len(2 * steps, real=True)
@@ -108,8 +107,6 @@ class TimeDomainChecks:
 
     def _memory(self) -> int:
         """The longest lag, in steps, at which any of the increments should still be correlated."""
-        from scipy import fft
-
         spectra = self._of_increments.astype(np.float32)
         envelopes = np.abs(fft.rfft(spectra, 2 * spectra.shape[1] + 2))
         return (

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -10,10 +9,10 @@ from windgen._util.arrays import Array
 from windgen._util.ranges import pieces
 from windgen.synthesis.diagnostics import SpectralFit
 from windgen.synthesis.generators.ar.fit import CHUNK_BYTES, ArFit
-from windgen.synthesis.generators.base import ErrorBounds, Generator, Setup, register
+from windgen.synthesis.generators.base import ErrorBounds, Generator, register
 from windgen.synthesis.phases import RandomStream
-from windgen.synthesis.process import Block, Progress
-from windgen.synthesis.resources import PROCESS_BYTES, workers
+from windgen.synthesis.process import Block, Progress, Setup
+from windgen.synthesis.resources import workers
 
 _GOOD_FIT = 0.05
 """The default order is the first of `_ORDERS` whose spectral error is below this."""
@@ -45,19 +44,8 @@ class ArGenerator(Generator):
         entries = [g.size ** (2 if g.coherence else 1) for g in groups for _ in g.members]
         model_bytes = 8 * (self._highest_order + 1) * (sum(entries) + 2 * max(entries))
         model_bytes += 8 * self._orders[-1] * 5 * sum(entries)
-        self._bytes = model_bytes + 8 * max(CHUNK_BYTES, 16 * max(entries))
-
-    @property
-    def memory(self) -> int:
-        return PROCESS_BYTES + self._bytes
-
-    @property
-    def factorises_once(self) -> bool:
-        return True
-
-    @property
-    def choices(self) -> dict[str, Any]:
-        return {"order": self.diagnostics.fit.order} if self.diagnostics.fit else {}
+        self.memory += model_bytes + 8 * max(CHUNK_BYTES, 16 * max(entries))
+        self.factorises_once = True
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -93,6 +81,7 @@ class ArGenerator(Generator):
             for order in self._orders:
                 for fit in fits:
                     fit.model.raise_order(order)
+                self.choices["order"] = order
                 self.diagnostics.fit = SpectralFit.worst([fit.quality() for fit in fits])
                 if self.diagnostics.fit.error <= _GOOD_FIT:
                     break
