@@ -27,7 +27,7 @@ class Document:
     """The files that it names are relative to this."""
 
     def path_of(self, name: str) -> Path:
-        """Of a file that it names, perhaps as Windows does."""
+        """The path of a file that the config names, perhaps with Windows' backslashes."""
         path = self.folder / Path(name).expanduser()
         return (
             path
@@ -36,7 +36,7 @@ class Document:
         )
 
     def line_of(self, key: Key) -> int:
-        """Of the key, or else of the nearest one above it that is present."""
+        """The line of the key, or else of its nearest parent that is present."""
         parents = (key[:length] for length in range(len(key), -1, -1))
         return next((self.lines[parent] for parent in parents if parent in self.lines), 1)
 

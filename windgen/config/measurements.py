@@ -1,4 +1,4 @@
-"""The `measurements` section, and what it fills in before the rest is checked."""
+"""The `measurements` section: reads its records, and fills in what follows from them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial

@@ -1,4 +1,4 @@
-"""Tabs and full-width punctuation, as editors and input methods leave them in a config."""
+"""Reads YAML with tabs and full-width punctuation, as editors and input methods leave them."""
 
 import re
 from collections.abc import Iterator

@@ -187,7 +187,7 @@ class Config(Parameters, metaclass=_Checking):
     def remember(
         self, given: dict[str, Any], merge: StandardMerge, notes: list[str], warnings: list[str]
     ) -> None:
-        """The sections as they were given, and what there was to say on reading them."""
+        """Marks it as checked, and keeps the user's own sections and the loader's messages."""
         self._given, self._merge, self._is_checked = given, merge, True
         self._notes, self._warnings = (list(dict.fromkeys(each)) for each in (notes, warnings))
 
@@ -210,14 +210,14 @@ class Config(Parameters, metaclass=_Checking):
 
     @property
     def grid(self) -> Grid:
-        """The wind's, or with no wind the sea's."""
+        """The wind's frequency lines and time steps; without wind, the sea's."""
         if self.turbulence is None:
             return self.simulation.sea_grid(1)
         point_count = sum(group.count for group in self.points)
         return self.simulation.grid(point_count * len(self.turbulence.components))
 
     def target(self, factor: float = 1.0, positions: Array | None = None) -> WindTarget:
-        """With every mean speed `factor` times as high, and the same lags."""
+        """The wind's target. `factor` scales every mean speed, and leaves the lags as they are."""
         assert self.site and self.turbulence
         flow = self.site.flow
         positions = self.all_points.positions if positions is None else positions

@@ -85,7 +85,7 @@ class StoredConfig:
         other: ConfigSource | None,
         overrides: Mapping[str, Any] | None,
     ) -> tuple[Section, Fitted]:
-        """The section of `other`, or else the field's own, and what `fit` makes of it."""
+        """A section, from `other` or else from the field's config; and `fit` applied to it."""
         for key in overrides or ():
             if key.partition(".")[0] != name:
                 raise InputError(f"--set {key}: the field is made; only {name} can still change")

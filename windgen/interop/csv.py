@@ -1,4 +1,4 @@
-"""A row for each step, and a column for each history."""
+"""CSV, with a row for each step and a column for each history."""
 
 import csv
 

@@ -1,4 +1,4 @@
-"""A field as the wind-turbine formats take it: an even grid across x, and perhaps a tower."""
+"""What the wind-turbine formats share: an even grid across x, its hub, and perhaps a tower."""
 
 from abc import abstractmethod
 from collections.abc import Iterator
@@ -86,7 +86,7 @@ class RotorGrid:
     field: Field
     mesh: Mesh
     components: list[str]
-    """The others are written as zero."""
+    """Any of u, v and w that is not among these is written as zero."""
     steps: range
     hub_height: float
     hub_speed: float

@@ -1,4 +1,4 @@
-"""ChosenRows histories over a window of time, as the formats of plain series take them."""
+"""What the formats of plain series share: chosen histories over a window of time."""
 
 import re
 from abc import abstractmethod

@@ -1,4 +1,4 @@
-"""Mean speed against height."""
+"""U(z), the mean speed against height."""
 
 import math
 from typing import Annotated, ClassVar

@@ -1,4 +1,4 @@
-"""A realisation's samples as they are stored: by component and point, and finished."""
+"""Finishes a generator's samples: scales, modulates, blends and conditions them."""
 
 from collections import abc
 from collections.abc import Iterator, Mapping
@@ -47,7 +47,7 @@ class Moments:
 def histories(
     plan: Plan, realization: int, arrays: Mapping[str, Any], progress: Progress
 ) -> abc.Generator[Piece, None, None]:
-    """Finished pieces, to be put in the arrays. Unfinished ones are kept there meanwhile."""
+    """Yields finished pieces. It uses `arrays` as scratch for those that need another pass."""
     if wind := plan.wind:
         stream = plan.wind_stream(realization)
         if wind.blend:

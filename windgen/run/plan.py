@@ -27,7 +27,7 @@ def new_seed() -> int:
 
 
 def memory_budget(given: str | int | None, sharers: int = 1) -> int:
-    """For each of so many processes on this machine."""
+    """The bytes for each of `sharers` processes on this machine."""
     allowed = allowed_memory()
     return (allowed // 2 if given is None else min(parse_size(given), allowed)) // sharers
 
@@ -94,7 +94,7 @@ class Plan:
 
     @cached_property
     def stored_config(self) -> tuple[str, str]:
-        """As YAML with the choices made here, which gives the same field again; and its digest."""
+        """The YAML that gives this very field again, and the config's digest."""
         choices = {"method": self.method, **self.wind.generator.choices} if self.wind else {}
         return self.config.with_settings(seed=self.seed, **choices).to_yaml(), self.config.digest()
 

@@ -29,7 +29,7 @@ class WrittenFile:
     path: Path
     realization: int
     variances: dict[str, Array]
-    """Of each simulated history."""
+    """The variance of each simulated history."""
 
 
 def require_room_for_arrays(plan: Plan) -> None:

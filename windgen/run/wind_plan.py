@@ -69,7 +69,7 @@ class WindPlan:
 
     @cached_property
     def stationary_targets(self) -> list[WindTarget]:
-        """Those that the field is made of."""
+        """The targets whose fields are blended; without evolution, only the one."""
         return (
             [self.config.target(each) for each in self.blend.factors]
             if self.blend
@@ -109,7 +109,7 @@ class WindPlan:
 
     @cached_property
     def stationary_variances(self) -> dict[str, Array]:
-        """Over all frequencies and within the band, shaped (target, 2, point)."""
+        """Variances over all frequencies and within the band, shaped (target, 2, point)."""
         return {
             name: np.array(
                 [
@@ -122,7 +122,7 @@ class WindPlan:
 
     @cached_property
     def variances(self) -> dict[str, Variances]:
-        """On average over time, and whatever any records say."""
+        """Averaged over time, and without the effect of any records."""
         variances = {}
         for name, parts in self.stationary_variances.items():
             whole, resolved = np.tensordot(self.mixture(), parts, 1)

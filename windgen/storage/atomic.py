@@ -63,7 +63,7 @@ def _as_input_error(path: Path) -> Iterator[None]:
 
 
 def remove_leftovers(paths: Iterable[Path]) -> None:
-    """The temporary files of these paths, as a killed run leaves them."""
+    """Removes these paths' temporary files, which a killed run leaves behind."""
     stems: dict[Path, set[str]] = {}
     for path in paths:
         stems.setdefault(path.parent, set()).add(_stem(path))

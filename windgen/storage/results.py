@@ -41,7 +41,7 @@ class Series:
     """Each row's value on that axis."""
     labels: list[str]
     static: Array | None
-    """What each row's history leaves out."""
+    """The mean or static part, which each row's history leaves out."""
     groups: list[str]
     details: dict[str, Array]
     """Other numbers for each row, such as its coordinates."""

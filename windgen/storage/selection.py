@@ -35,7 +35,7 @@ class Selection:
         return steps
 
     def series(self, available: Sequence[Series]) -> list[tuple[Series, Indices]]:
-        """Those that have a chosen point, with their rows in the order asked for."""
+        """The series that have a chosen point, with their rows in the order asked for."""
         names = {name: None for each in available for name in _names(each)}
         for word in self.components:
             if word not in names:

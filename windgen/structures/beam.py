@@ -1,4 +1,4 @@
-"""Finite elements for a tapered Euler-Bernoulli beam under tension."""
+"""Hermite finite elements for a tapered beam: (EI w'')'' - (T w')' + m d2w/dt2 = p."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -59,7 +59,7 @@ def beam(
 
 
 def centrifugal_tension(mass: Along, length: float, hub_radius: float, speed: float) -> Along:
-    """In a blade that turns at `speed` rad/s."""
+    """The tension along a blade that turns at `speed` rad/s."""
     s, weights = np.polynomial.legendre.leggauss(24)
 
     def tension(x: Array) -> Array:
@@ -71,7 +71,7 @@ def centrifugal_tension(mass: Along, length: float, hub_radius: float, speed: fl
 
 
 def cantilever_frequencies(mass: Array, stiffness: Array) -> Array:
-    """In rad/s and ascending, with the root held."""
+    """The natural frequencies in rad/s, ascending, with the root clamped."""
     from scipy.linalg import eigvalsh
 
     # The flexibility form keeps the lowest ones accurate, however stiff the highest are.

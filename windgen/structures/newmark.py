@@ -1,4 +1,4 @@
-"""The response of a linear structure, by Newmark's average acceleration."""
+"""M x'' + C x' + K x = p(t), by the average acceleration method (Newmark 1959)."""
 
 import math
 from dataclasses import dataclass
@@ -56,7 +56,7 @@ def _recur(transition: Array, forcing: Array, output: Array, state: Array, input
     """`output @ state` after each step of `state = transition @ state + forcing @ input`.
 
     Stretches of the record run side by side from rest, and the free motion that each inherits is
-    added afterwards. That is the same sum in far fewer, larger products.
+    added afterwards. SciPy's `dlsim` would take one slow Python step for each sample.
     """
     steps = inputs.shape[1]
     length = math.isqrt(steps) + 1

@@ -1,4 +1,4 @@
-"""How far a generator is from its target, in the variances that a structure feels.
+"""How far a generator is from its target, in the variances that drive a structure's response.
 
     point        Var x_j, at the point that is furthest off
     sum          Var (sum over j of x_j)
@@ -6,7 +6,7 @@
     uw           the sum of Cov (u_j, w_j), where two components are coupled
 
 Each error is the generator's value over the target's, less 1, in the band where that is largest.
-Both values come from covariances, so there is no sampling error. Of many points a spread is taken.
+Both values come from covariances, so there is no sampling error. Large groups are sampled.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -28,9 +28,9 @@ QUANTITIES = {
 LIMITS = {"point": 0.02, "sum": 0.03, "difference": 0.2, "uw": 0.03}
 """Larger errors are worth a warning."""
 
-# A target may cancel almost wholly. Its error then counts against this share of the points' own.
+# If a target nearly cancels, its error is relative to this share of the points' variances.
 _LEAST_TARGET = {"point": 0.0, "sum": 0.05, "difference": 1e-4, "uw": 0.05}
-# Over the distance to the nearest point. One that is further belongs to another member.
+# A point this many times further than the nearest belongs to another part of the structure.
 _FURTHEST_NEIGHBOUR = 30
 # Where the neighbours' distances jump by this factor, another mesh begins.
 _OTHER_MESH = 3
@@ -48,7 +48,7 @@ class BandError(NamedTuple):
 
 
 Errors = dict[str, BandError]
-"""Under the names of `LIMITS`."""
+"""Keyed as `LIMITS` is."""
 
 
 def worst(*several: Errors) -> Errors:
@@ -65,7 +65,7 @@ def excess(errors: Errors) -> float:
 
 
 def figures(errors: Errors, prefix: str = "") -> dict[str, float]:
-    """Under the names that they have in files and summaries."""
+    """Keyed by the names that they have in files and summaries."""
     return {f"{prefix}{kind}_error": round(each.error, 6) + 0.0 for kind, each in errors.items()}
 
 
@@ -104,7 +104,7 @@ def spread(positions: Array, count: int) -> Indices:
 
 
 class Stencil:
-    """A spread of places, each with its nearest neighbour along each axis."""
+    """A sample of places, each with its nearest neighbour along each axis."""
 
     def __init__(self, positions: Array, copies: int, count: int) -> None:
         """With two `copies`, the channels are one component at every place and then the other."""
@@ -117,9 +117,9 @@ class Stencil:
         """The centres and their neighbours."""
 
     def variances(self, covariance: Covariance, scales: Array = _UNSCALED) -> Array:
-        """Of histories times `scales`, which are shaped (member, channel).
+        """The variances listed above, of histories times `scales`, shaped (member, channel).
 
-        The result holds each variance, and beneath it the points' own variance in that quantity.
+        The second row of the result holds what each would be if the points were independent.
         """
         scales = np.broadcast_to(scales, (len(scales), self._copies * self._places))
         own = np.zeros(scales.shape)
@@ -179,7 +179,7 @@ class Stencil:
 
 
 def _neighbours(positions: Array, place: int) -> list[int]:
-    """The next one forward along each axis; the place itself where it has none."""
+    """The next place along each axis, or itself. SciPy's KDTree would slow every run's start."""
     offsets = positions - positions[place]
     squares = np.vecdot(offsets, offsets)
     squares[place] = np.inf
@@ -212,7 +212,7 @@ def octaves(bands: range) -> list[range]:
 
 
 def variance_errors(attrs: Mapping[str, Any], prefix: str = "") -> str:
-    """The errors that a structure feels, as a phrase."""
+    """A file's errors in the variances, as a phrase."""
     parts = [
         f"{_percent(attrs[key])} {quantity}"
         for kind, quantity in QUANTITIES.items()

@@ -1,4 +1,7 @@
-"""Polynomial interpolation at Chebyshev points."""
+"""p(x) = sum of w_k(x) p(x_k) on Chebyshev points, barycentric (Berrut and Trefethen 2004).
+
+SciPy has this too, but importing it would slow the start of every run.
+"""
 
 import numpy as np
 
@@ -34,7 +37,7 @@ def is_nearly_cubic(values: Array) -> Array:
 
 
 class SpeedBlend:
-    """A polynomial in the logarithm of the speed, through Chebyshev points."""
+    """A quantity at a varying speed, from its values at a few fixed ones: a polynomial in log U."""
 
     def __init__(self, lowest: float, highest: float, count: int) -> None:
         """Speeds are factors on a reference speed."""
@@ -43,7 +46,7 @@ class SpeedBlend:
         self.factors = np.exp(self._nodes)
 
     def shares(self, factors: Array) -> Array:
-        """Of each fixed speed, along a new first axis. They add up to 1."""
+        """The weight of each fixed speed, along a new first axis. They add up to 1."""
         return lagrange_weights(self._nodes, np.log(factors))
 
     def gains(self, factors: Array) -> Array:

@@ -1,4 +1,7 @@
-"""The pass over frequencies: H times the random phasors, gathered into each band's terms."""
+"""Fourier coefficients c_jl = sqrt(2 df) sum over m of H_jm z_ml, with random phasors z.
+
+This is the pass over frequencies of the spectral representation (Shinozuka and Jan 1972).
+"""
 
 from dataclasses import dataclass
 

@@ -37,7 +37,7 @@ class Diagnostics:
     """With neighbours: an estimate of the largest error in any coherence or variance."""
     fit: SpectralFit | None = None
     errors: Errors = field(default_factory=dict)
-    """What all these together do to the variances that a structure feels."""
+    """The errors in the variances, from all these causes together."""
     factorisations: int = 0
 
     def record_repair(self, f: float, change: float) -> None:

@@ -1,7 +1,7 @@
-"""All the eigenvalues of a Hermitian matrix, and the eigenvectors of the lowest.
+"""C v = lambda v: all eigenvalues of a Hermitian C, and the lowest vectors by inverse iteration.
 
 NumPy takes four times as long for the vectors of a complex matrix as for its values, and a repair
-often needs only a few. SciPy can choose among them, but holds the interpreter lock meanwhile.
+needs only a few. SciPy can choose among them, but is slow to import and holds the interpreter lock.
 """
 
 import numpy as np

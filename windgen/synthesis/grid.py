@@ -1,6 +1,6 @@
-"""The frequency lines and time steps of a spectral generator.
+"""The frequency lines f_ml = (l + offset_m) df of channel m in band l, and the time steps.
 
-The axis is cut into N bands of width df. Each of the n channels drives one line in each band.
+The offset is 1 for `single`, and m / n for `ding` (Ding et al. 2011) and `deodatis` (1996).
 """
 
 import math

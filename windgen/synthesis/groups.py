@@ -36,7 +36,7 @@ def _rows_per_task(row_bytes: int, resources: Resources) -> int:
 def _collected(
     tasks: Iterable[_Task | None], workers: Workers, comm: Communicator
 ) -> Iterator[Block]:
-    """The whole comm's blocks, for its first member."""
+    """The blocks of all ranks, gathered on rank 0."""
     for own in workers.map(lambda task: task() if task else None, tasks):
         yield from (block for block in comm.gather(own) if block is not None)
 
@@ -83,7 +83,7 @@ class IndependentGroup:
 class CoherentGroup:
     """A factor needs all channels at one frequency, and an FFT all frequencies of one channel.
 
-    In a comm, each member stores some of the bands, and then sums some of the rows.
+    With MPI, each rank stores some of the bands, and then sums some of the rows.
     """
 
     def __init__(self, group: Group, source: FactorSource, setup: Setup) -> None:
@@ -91,7 +91,7 @@ class CoherentGroup:
         self.source = source
         self.on_disk = False
         self.errors: Errors | None = None
-        """Of its factors, which the first realisation measures."""
+        """The errors of its factors, measured in the first realisation."""
         self._group = group
         self._grid = grid
         self._resources = resources

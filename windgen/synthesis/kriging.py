@@ -1,7 +1,7 @@
-"""Makes a simulated field pass through records, by kriging at every frequency.
+"""Kriging at every frequency, which makes a field pass through records (Vanmarcke et al. 1993).
 
-With x a free field and r the records less x at their own channels, x + G_.m inv(G_mm) r passes
-through the records, and elsewhere has the conditional mean and covariance.
+With x an unconditioned field and r the records less x at their channels m, x + G_.m inv(G_mm) r
+passes through the records, and elsewhere has the conditional mean and covariance.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.phases import turns_to_phasors
 from windgen.synthesis.process import Channels, GroupCoherence
 
-# Tried in turn where the coherence asked for is not valid, until the records explain at most all.
+# For an invalid coherence, these are tried in turn until the explained variance is at most 1.
 _RIDGES = (1e-10, 1e-3, 1e-2, 1e-1, 1.0)
 
 
@@ -19,15 +19,15 @@ class Kriging:
     def __init__(
         self, member: Channels, coherence: GroupCoherence, measured: Indices, f_ups: Array, f: Array
     ) -> None:
-        """`measured` are rows of the member, each of which tells of others up to its `f_ups`."""
+        """`measured` are rows of `member`. Each is used only up to its frequency in `f_ups`."""
         self._member = member
         self._coherence = coherence
         self._measured = measured
         self._f = np.maximum(f, f[1] / 2)  # The mean is treated as the slowest gusts are.
         scales = np.vstack([self._scales(slice(row, row + 1)) for row in measured]).T
-        self._tells = (f[:, None] <= f_ups * (1 + 1e-9)) & (scales != 0)
-        self._inverse_scales = np.divide(1, scales, np.zeros_like(scales), where=self._tells)
-        among = self._with_measured(measured) * self._tells[:, :, None]
+        self._is_used = (f[:, None] <= f_ups * (1 + 1e-9)) & (scales != 0)
+        self._inverse_scales = np.divide(1, scales, np.zeros_like(scales), where=self._is_used)
+        among = self._with_measured(measured) * self._is_used[:, :, None]
         among[:, range(len(measured)), range(len(measured))] = 1
         self._values, self._vectors = np.linalg.eigh(among)
 
@@ -37,13 +37,13 @@ class Kriging:
     def _with_measured(self, rows: Indices) -> Array:
         """Shaped (f, row, measured)."""
         pairs, f = (rows[:, None], self._measured[None, :]), self._f[:, None, None]
-        values = self._coherence.between(*pairs)(f) * self._tells[:, None, :]
+        values = self._coherence.between(*pairs)(f) * self._is_used[:, None, :]
         if self._coherence.is_real:
             return values
         return values * turns_to_phasors(-f * self._coherence.lags(*pairs), DOUBLE)
 
     def spread(self, residuals: Array, rows: range) -> Array:
-        """What lines at the measured channels, shaped (measured, f), add to some rows."""
+        """The correction at `rows`, from the residuals' coefficients, shaped (measured, f)."""
         along = self._with_measured(np.array(rows)) @ self._vectors
         values = np.abs(self._values)[:, None, :]
         weights = along / (values + _RIDGES[0])

@@ -1,4 +1,4 @@
-"""Coherence matrices and their Cholesky factors."""
+"""Coherence matrices C(f), and their Cholesky factors: C = L L*."""
 
 from dataclasses import dataclass
 from functools import partial

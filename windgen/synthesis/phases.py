@@ -1,4 +1,4 @@
-"""Random phasors that depend on the seed, the realisation, the channel and the band alone."""
+"""Random phasors z = exp(i phi), which depend only on seed, realisation, channel and band."""
 
 from dataclasses import dataclass
 

@@ -17,7 +17,7 @@ from windgen.synthesis.resources import Resources
 
 OfFrequency = Callable[[Array], Array]
 Progress = Callable[[float], None]
-"""Told the share of one realisation that has just been finished."""
+"""Called with the share of one realisation that has just been finished."""
 
 
 @dataclass(frozen=True)
@@ -43,11 +43,11 @@ class GroupCoherence(Protocol):
 
     @property
     def positions(self) -> Array:
-        """Of its places. The channels go through the places once, or once for each component."""
+        """Shaped (place, 3). There is one channel for each place, or two if u and w couple."""
 
     @property
     def coordinates(self) -> Array:
-        """Of its places, stretched so that near means coherent."""
+        """The positions, with each axis stretched so that distance measures incoherence."""
 
     def between(self, rows: Indices, columns: Indices) -> OfFrequency: ...
 
@@ -56,7 +56,7 @@ class GroupCoherence(Protocol):
 
 @dataclass(frozen=True)
 class Channels:
-    """A run of channels and their part of D."""
+    """Channels with their spectra and delays. A channel is one component at one point."""
 
     indices: Indices
     """Their places among all channels, which decide their random phases and their lines."""
@@ -99,7 +99,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Variances:
-    """One component's, for each point."""
+    """One component's variances at each point."""
 
     whole: Array
     """Over all frequencies."""

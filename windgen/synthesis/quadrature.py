@@ -1,4 +1,4 @@
-"""Sums and integrals over frequency, as nodes and weights."""
+"""Gauss-Legendre rules over frequency: the integral of g df = sum of w_k g(f_k)."""
 
 import math
 from collections.abc import Sequence

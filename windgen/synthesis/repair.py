@@ -1,4 +1,4 @@
-"""A valid coherence matrix near an indefinite one.
+"""A valid coherence matrix near an indefinite one (after Rebonato and Jaeckel 2000).
 
 With C = V diag(lambda) V*, the eigenvalues are raised to a floor and the diagonal is scaled back
 to 1. A floor of zero gives the nearest valid matrix before that scaling, but a
@@ -16,7 +16,7 @@ from windgen.synthesis.eigen import Eigensystem
 
 # The floor, as a share of the size of the most negative eigenvalue, where that does no harm.
 _USUAL_FLOOR = 0.1
-# The variance that a repair may add to a point before the floor gives way: as a share of the
+# The variance that a repair may add to a point before the floor is lowered: as a share of the
 # incoherence of the closest pair, so that it shrinks with the mesh, and of the point's variance.
 _NOISE_OVER_INCOHERENCE = 0.15
 _MOST_NOISE = 0.015
@@ -30,7 +30,7 @@ class Repair(NamedTuple):
     change: float
     """The largest in any coherence."""
     is_tight: bool
-    """Whether the floor gave way altogether, which leaves a factor that is rough in frequency."""
+    """Whether even the least floor was too high. The factor is then rough in frequency."""
 
 
 def near_valid(lower: Array) -> tuple[Array, Repair]:

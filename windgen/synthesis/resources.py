@@ -1,4 +1,4 @@
-"""The threads and memory that a generator may use."""
+"""The threads, memory and MPI ranks that a generator may use."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -22,27 +22,27 @@ _CACHE_FRIENDLY_BYTES = 4 * 10**6
 
 
 class Communicator:
-    """A comm of one. Every member must make the same calls in the same order."""
+    """MPI's collective calls, here for one rank. All ranks must make them in the same order."""
 
     rank = 0
     size = 1
 
     def share(self, whole: range, rank: int | None = None) -> range:
-        """One member's part; by default this one's."""
+        """A rank's part of the range; by default this rank's."""
         return share(whole, self.rank if rank is None else rank, self.size)
 
     def rounds(self, count: int, most: int) -> Iterator[list[range]]:
-        """Runs of rows, one for each member at a time. Some in the last round may be empty."""
+        """Runs of rows, one for each rank at a time. Some in the last round may be empty."""
         for start in range(0, count, most * self.size):
             rows = range(start, min(start + most * self.size, count))
             yield [self.share(rows, rank) for rank in range(self.size)]
 
     def alltoall(self, parts: list[Item]) -> list[Item]:
-        """Give each member its part, and get one from each."""
+        """Sends each rank its part, and receives one from each."""
         return parts
 
     def gather(self, item: Item) -> Iterator[Item]:
-        """The first member gets everyone's item, one at a time; the others get none."""
+        """Rank 0 gets every rank's item, one at a time; the others get none."""
         yield item
 
 
@@ -58,7 +58,7 @@ class Resources:
     chunk_bytes: int = _CACHE_FRIENDLY_BYTES
     """The size of a task's main array."""
     comm: Communicator = field(default_factory=Communicator)
-    """All its members must have the same resources, so that they cut the work alike."""
+    """All its ranks must have the same resources, so that they cut the work alike."""
 
     def items_per_chunk(self, item_bytes: float, at_least: int = 1) -> int:
         """How many items make a task; `at_least` holds only as far as the budget allows."""

@@ -1,4 +1,4 @@
-"""What double indexing does to the variances, whatever the factor.
+"""The bias in the variances that double indexing (Deodatis 1996) has, whatever the factor.
 
 Channel m drives one line in each band, m/n of the way up. `deodatis` takes column m of H there, so
 the first columns, which hold most of a slow gust, see the spectrum at the band's lower edge. A
@@ -23,7 +23,7 @@ _BANDS_PER_OCTAVE = 3
 
 
 def scheme_errors(group: Group, grid: Grid) -> Errors:
-    """Over the whole band of frequencies."""
+    """The errors in the variances, summed over all the simulated frequencies."""
     first_lines = grid.lines(grid.bands[:1], np.arange(grid.channels))
     if grid.scheme == "single" or (grid.scheme == "ding" and grid.is_kept(first_lines).all()):
         return {}
@@ -37,7 +37,7 @@ def scheme_errors(group: Group, grid: Grid) -> Errors:
 
 
 def _some_bands(grid: Grid) -> Iterator[tuple[int, int]]:
-    """Each with the number of bands that it stands for. The first stands alone."""
+    """A sample of the bands, each with the number of bands that it represents."""
     yield grid.bands.start, 1
     for octave in octaves(grid.bands[1:]) if grid.bands[1:] else ():
         for index in range(count := min(_BANDS_PER_OCTAVE, len(octave))):

@@ -1,7 +1,6 @@
-"""From coefficients to histories.
+"""From coefficients to histories: x_j(t) = Re sum of c_jlk exp(2 pi i (l + offset_k) df t).
 
-A summation says how the lines of one band are gathered into a few terms, and turns
-coefficients shaped (row, band, term) into histories shaped (row, time).
+A summation gathers the lines of band l into a few terms k, and sums each by FFT (Yang 1972).
 """
 
 import math

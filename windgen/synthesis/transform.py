@@ -1,4 +1,7 @@
-"""Sums over evenly spaced lines, by FFT where the period is whole and by chirp-z elsewhere."""
+"""Fourier sums over evenly spaced lines, by FFT or by chirp-z (Bluestein 1970).
+
+SciPy has the chirp-z and the next fast length, but importing it takes longer than a small run.
+"""
 
 import numpy as np
 
@@ -69,7 +72,7 @@ class LineTransform:
 
 
 def _smooth_size(least: int) -> int:
-    """The next length that FFTs like. SciPy has this, but importing it takes longer than a run."""
+    """The next length with no prime factors but 2, 3 and 5."""
     odd_parts = (3**threes * 5**fives for threes in range(6) for fives in range(4))
     return min(odd << ((least - 1) // odd).bit_length() for odd in odd_parts)
 

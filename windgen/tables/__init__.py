@@ -1,4 +1,4 @@
-"""Tables that a config refers to by file name, as people save them."""
+"""Users' tables and records, read as people save them, as arrays in SI units."""
 
 from windgen.tables.table import Table, read_table
 

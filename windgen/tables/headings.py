@@ -78,13 +78,13 @@ def _has_brackets(cell: str) -> bool:
 
 
 def unit_of(cell: str) -> str:
-    """In a row of units under the headings."""
+    """The unit in a cell of the row under the headings."""
     text = unicodedata.normalize("NFKC", cell).lower().lstrip("#!% ")
     return re.sub(r"[\s^]", "", text[1:-1] if re.fullmatch(r"[(\[].*[)\]]", text) else text)
 
 
 def unit_factor(name: str, unit: str) -> float | None:
-    """To SI, with angles in degrees."""
+    """The factor to SI units, with angles in degrees."""
     return 1.0 if not unit or name == "name" else _KINDS.get(name, _Kind(_NONE)).units.get(unit)
 
 

@@ -41,15 +41,15 @@ def read(cell: str, mark: str) -> float | None:
 
 
 def decimal_mark(cells: Sequence[str], usual: str | None) -> str | None:
-    """The one that the cells show. None if some depend on it and none shows it.
+    """The decimal mark that the cells use. None if it matters and no cell settles it.
 
     `usual` settles cells such as 1,234. A point alone is always taken as a decimal point.
     """
-    in_doubt = False
+    is_ambiguous = False
     for cell in cells:
         if "." in cell or not cell.isascii() or "," in cell:
             point, comma = (read(cell, mark) for mark in ".,")
             if (point is None) != (comma is None):
                 return "." if comma is None else ","
-            in_doubt |= point != comma and "," in _plain(cell)
-    return usual if in_doubt else "."
+            is_ambiguous |= point != comma and "," in _plain(cell)
+    return usual if is_ambiguous else "."

@@ -1,4 +1,4 @@
-"""Scores for sums of periodogram bins over bands, for many histories at once.
+"""Scores z for sums of periodogram bins, with P(deviation) <= exp(-z^2 / 2) (Chernoff 1952).
 
 Each bin of a Gaussian history's power is an exponential variable. The scores come from bounds on
 the tails of their sums that need only the variance and the largest term, so nothing is iterated.
@@ -124,7 +124,7 @@ class PowerBounds(NamedTuple):
 def pooled_test(
     check: str, bands: Bands, power: Array, bounds: PowerBounds, freedom: float
 ) -> Test | None:
-    """For one power, shaped (1, bin): the band that is furthest off."""
+    """The test of one spectrum, shaped (1, bin), in the band that is furthest off."""
     scores = bounds.ratios(bands.sums(power), freedom)
     found = scores.worst(check, lambda _, band: bands.label(band))
     return found[1] if found else None
@@ -141,7 +141,7 @@ def excess_score(excess: Array, variance: Array, largest: Array) -> Array:
 
 
 def shortfall_score(ratio: Array, shape: Array) -> Array:
-    """The same for a positive sum at `ratio` of its mean. `shape` is mean^2 over variance."""
+    """Likewise for a positive sum at `ratio` of its mean. `shape` is mean^2 over variance."""
 
     def exponent(least: float) -> Array:
         share = np.clip(ratio, least, 1)

@@ -1,4 +1,4 @@
-"""The continuous target, for chosen pairs of channels."""
+"""The target G_jk(f), for chosen pairs of channels."""
 
 import sys
 from abc import ABC, abstractmethod
@@ -26,7 +26,7 @@ class CrossSpectra(ABC):
     """Single entries of the target's cross-spectral matrix, which is never formed."""
 
     most_bins = sys.maxsize
-    """At how many bins it is cheap enough to ask for every channel."""
+    """The most frequencies at which all channels can be evaluated cheaply."""
 
     def __init__(self, grid: Grid, kinks: Sequence[float], longest_delay: float) -> None:
         self._grid = grid
@@ -118,7 +118,7 @@ class TargetSpectra(CrossSpectra):
 
 
 class FilterSpectra(CrossSpectra):
-    """Those of `ar`'s fitted models, which give all the pairs at once or none."""
+    """The spectra of fitted filters. They can only be evaluated for all pairs at once."""
 
     def __init__(self, target: TargetSpectra, fits: Sequence[ArFit], grid: Grid) -> None:
         super().__init__(grid, target._kinks, target._longest_delay)

@@ -1,4 +1,4 @@
-"""Fields under examination, together with what they should be."""
+"""The fields being verified, together with their target."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -29,7 +29,7 @@ _FAINTEST = 1e-10
 
 @dataclass(frozen=True)
 class Extremes:
-    """For each point of one component in one field."""
+    """The range and variance at each point, for one component of one field."""
 
     lowest: Array
     highest: Array
@@ -38,7 +38,7 @@ class Extremes:
 
 @dataclass(frozen=True)
 class Allowance:
-    """How far the generator says that it may have moved any coherence."""
+    """How far a field may lie from its target, besides sampling error."""
 
     everywhere: float = 0.0
     by_repair: float = 0.0
@@ -55,7 +55,7 @@ class Allowance:
         object.__setattr__(self, "of_spectra", min(self.of_spectra, limits.OF_POINTS))
 
     def of_coherence(self, f: Array, spacing: float) -> Array:
-        """In bins `spacing` apart. Whatever a file says, it never exceeds the limit."""
+        """The allowance in any coherence at bins `spacing` apart. It is capped at the limit."""
         by_repair = np.where(f <= 2 * self.repaired_up_to + 4 * spacing, self.by_repair, 0)
         return np.minimum(self.everywhere + by_repair, limits.OF_COHERENCE)
 
@@ -69,9 +69,9 @@ class Ensemble:
     spectra: CrossSpectra
     expectation: Expectation
     coordinates: Mapping[str, Any]
-    """As the config gives it."""
+    """The positions and mean wind that the config gives."""
     variances: Mapping[str, Variances]
-    """Of each component under examination: the wind's, or the sea's."""
+    """The variances of each component: those of the wind, or of the sea."""
     allowance: Allowance = field(default_factory=Allowance)
     is_rescaled: bool = False
     """Whether each history was scaled to an exact sigma."""
@@ -79,14 +79,14 @@ class Ensemble:
     records: Mapping[tuple[str, int], Array] = field(default_factory=dict)
     """The measured fluctuations that it must pass through, by component and point."""
     equivalents: Sequence["Ensemble"] = ()
-    """If it is not stationary and free itself: what stands in for it in the statistical tests."""
+    """For a storm or a conditioned field: the stationary ensembles that are checked instead."""
     transformed: Callable[[int, str, Indices], Array] | None = None
-    """In a equivalent: the histories of a field, a component and some points."""
+    """In an equivalent: reads the histories of a field, a component and some points."""
     left_out: Collection[int] = ()
-    """Points that a equivalent cannot speak for."""
+    """Points that an equivalent cannot represent."""
     caption: str = ""
     start: float = 0.0
-    """The time of a equivalent's first step."""
+    """The time of an equivalent's first step."""
 
     @property
     def components(self) -> list[str]:
@@ -162,13 +162,13 @@ class Ensemble:
         return int(self.channels(component, np.array([point]))[0])
 
     def finding(self, first: int, second: int, test: Test) -> Finding:
-        """Of two channels."""
+        """A test's result, placed at two channels."""
         components, points = np.divmod([first, second], len(self.places.place_of))
         names = "".join(dict.fromkeys(self.components[index] for index in components))
         return Finding(names, tuple(dict.fromkeys(points.tolist())), test)
 
     def histories(self, index: int, component: str, points: Indices) -> Array:
-        """Those of one field that the statistical tests apply to, shaped (point, time)."""
+        """One field's histories as the statistical tests need them, shaped (point, time)."""
         if self.transformed:
             return self.transformed(index, component, points)
         return get_rows(self.fields[index][component], points)

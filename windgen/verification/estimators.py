@@ -1,4 +1,7 @@
-"""Spectra and correlations of a record, and what to expect of them."""
+"""Tapered periodograms P = 2 dt |FFT(w x)|^2 / sum of w^2 (Welch 1967), and correlations.
+
+SciPy's do not give the exact mean of P for a known covariance, which the checks compare with.
+"""
 
 from functools import cached_property
 

@@ -1,4 +1,4 @@
-"""The covariances that a generator should give, worked out without running it."""
+"""The covariances that a generator should give: R(tau) = Re sum of G(f) df exp(2 pi i f tau)."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -14,7 +14,7 @@ from windgen.verification.cross_spectra import CrossSpectra, FilterSpectra, Targ
 
 
 class Lines(NamedTuple):
-    """Groups of a generator's lines, each of which stands as one. All are in Hz."""
+    """Runs of a generator's lines, each lumped into one line. All values are in Hz."""
 
     f: Array
     taken_at: Array
@@ -24,7 +24,7 @@ class Lines(NamedTuple):
 
 class Expectation(Protocol):
     spectra: CrossSpectra
-    """The generator's own."""
+    """The spectra that the generator aims at."""
     independent_steps: float
     """Steps after which the generator brings no new randomness."""
 

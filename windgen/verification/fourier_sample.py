@@ -1,4 +1,4 @@
-"""A few hundred Fourier coefficients of every history, kept for the tests that relate them."""
+"""A few hundred Fourier coefficients of every history, kept for the checks between points."""
 
 from collections.abc import Iterator
 
@@ -39,7 +39,7 @@ class FourierSample:
         """How far the generator may have moved a coherence, at each bin."""
         self.usable = np.zeros((channels, len(window.bins)), bool)
         self.spectra = np.zeros((0, *self.usable.shape), np.float32)
-        """What each should have, shaped (estimate and then any extremes, channel, bin)."""
+        """The expected spectra, shaped (estimate and then any extremes, channel, bin)."""
         self.gain_error = np.zeros(channels)
         """The variance of a rescaled history's estimated factor, which is taken out of it."""
 
@@ -55,7 +55,7 @@ class FourierSample:
             self._values[channels, field] = transforms[:, :, self.window.bins][:, self._segments]
 
     def runs(self, count: int, least_cost: int = 0) -> Iterator[slice]:
-        """Batches of so many rows or pairs, each of which needs `least_cost` numbers or more."""
+        """Cuts `count` rows or pairs into batches. Each item takes at least `least_cost` values."""
         cost = max(least_cost, self._values[0].size, len(self.window.nodes))
         return map(as_slice, pieces_within(range(count), _VALUES_AT_ONCE, cost))
 

@@ -11,7 +11,7 @@ OF_DIFFERENCES = 0.50
 OF_COUPLING = 0.10
 
 Attributes = Sequence[Mapping[str, Any]]
-"""Those of each field in an ensemble."""
+"""The root attributes of each field in an ensemble."""
 
 # What can move a coherence, and its remedy.
 _CAUSES = {
@@ -61,7 +61,7 @@ def exceeded(attributes: Attributes, is_filter: bool) -> Iterator[str]:
 
 
 def remedies(attributes: Attributes) -> list[str]:
-    """For the main causes, the largest first."""
+    """The remedies for the main causes of error, the largest first."""
     sizes = {key: recorded(attributes, key) for key in _CAUSES}
     main = [key for key, size in sizes.items() if size >= max(sizes.values()) / 2]
     found = [_CAUSES[key][1] for key in sorted(main, key=sizes.__getitem__, reverse=True)]

@@ -1,4 +1,4 @@
-"""Which pairs of a field are examined, and which few points more closely. Always the same ones."""
+"""Which pairs of points are checked, and which few more closely. Always the same ones."""
 
 import numpy as np
 from scipy.spatial import KDTree

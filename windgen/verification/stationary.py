@@ -1,4 +1,4 @@
-"""Conditional and non-stationary fields, turned into what the tests of a stationary one fit."""
+"""Turns conditioned and non-stationary fields into stationary ones that the checks apply to."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -29,9 +29,9 @@ _ANOTHER_STREAM = 0x9E3779B9
 
 
 def deconditioned(ensemble: Ensemble, wind: WindPlan) -> Ensemble:
-    """Each field with its records swapped for a fresh simulation of them.
+    """Undoes the conditioning, by kriging each field onto a fresh simulation of its records.
 
-    If the conditioning was right, that gives a free field again.
+    If the conditioning was right, the result is an unconditioned field.
     """
     conditioning, target = wind.conditioning, wind.target
     assert conditioning
@@ -93,7 +93,7 @@ def _config_at_records(wind: WindPlan, points: list[int]) -> Config:
 def demodulated(
     ensemble: Ensemble, wind: WindPlan, parts: Sequence[CrossSpectra]
 ) -> list[Ensemble]:
-    """The fields over their mean speed's factor; if the spectra evolve, in windows of time."""
+    """The fields divided by their speed factor. If the spectra evolve, in windows of time."""
     factor = wind.speed_factor
     assert factor is not None
 

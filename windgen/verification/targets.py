@@ -1,4 +1,4 @@
-"""What the wind and the sea of some fields should be."""
+"""Opens fields, checks that they form an ensemble, and rebuilds its target from the config."""
 
 import os
 from collections.abc import Iterator, Sequence

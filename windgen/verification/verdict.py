@@ -128,7 +128,7 @@ def _place(check: Check) -> str:
 
 
 def judge(ensembles: Sequence[Ensemble]) -> Verdict:
-    """The ensembles are the wind and the sea of the same fields."""
+    """Runs every check. The ensembles are the wind and the sea of the same fields."""
     found = list(dict.fromkeys(fault for ensemble in ensembles for fault in faults(ensemble)))
     equivalents = [
         equivalent for each in ensembles for equivalent in each.equivalents or [each] if not found

@@ -1,4 +1,4 @@
-"""The bins at which all the histories are compared, and what their cross-spectra should be."""
+"""Expected periodograms E[P(f)] = sum of W(f - f_l) G(f_l) df, with W the spectral window."""
 
 import numpy as np
 

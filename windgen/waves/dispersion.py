@@ -1,4 +1,7 @@
-"""Linear gravity waves."""
+"""Linear gravity waves (Airy 1845): omega^2 = g k tanh(k h).
+
+Newton's method is written out, as importing SciPy would slow the start of a run.
+"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Seas that cannot exist, or that linear theory gets wrong."""
+"""Warnings about a sea: breaking (Miche 1944), nonlinearity (Ursell 1953), and its sampling."""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""T0 of a record, from its most energetic phases (Liu et al. 2013, equations 8 to 10)."""
+"""Finds T0 with phase_i = k_i omega_i sigma_i T0 mod 2 pi (Liu et al. 2013, equations 8 to 10)."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -20,11 +20,11 @@ class Match(NamedTuple):
     misfit: float
     """The largest difference in any of the phases, in radians."""
     chance: float
-    """That unrelated phases would fit as well somewhere in the search; an upper bound."""
+    """An upper bound on the chance that unrelated phases fit as well somewhere in the search."""
 
 
 class RecordPhases:
-    """Of the strongest lines of a record taken at `x`, the strongest first."""
+    """The phases of the strongest lines of a record taken at `x`, the strongest first."""
 
     def __init__(
         self, eta: Array, dt: float, depth: float, x: float = 0.0, name: str = "the record"

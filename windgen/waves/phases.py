@@ -1,4 +1,4 @@
-"""Where the phases of the waves come from."""
+"""The waves' phases: random, or k omega sigma T0 for each line (Liu et al. 2013)."""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Long-crested waves that travel towards +x."""
+"""Long-crested linear waves (Longuet-Higgins 1952): eta = sum of a cos(omega t - k x - phase)."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Spectra of the sea surface."""
+"""S(f) of the sea surface (Pierson and Moskowitz 1964; Hasselmann et al. 1973)."""
 
 import math
 from functools import cached_property

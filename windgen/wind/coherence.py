@@ -1,4 +1,7 @@
-"""The coherence matrix of one component, and of u coupled with w."""
+"""C_jk(f) of one component; and of u with w, sign sqrt(Co_j Co_k / (Su_j Sw_k)) coherence_jk.
+
+Co is the size of the u-w co-spectrum (Ding et al. 2011).
+"""
 
 from collections.abc import Sequence
 from functools import cached_property

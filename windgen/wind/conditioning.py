@@ -1,4 +1,4 @@
-"""A case's records, matched to the channels of its target."""
+"""Matches records to a target's channels, and kriges their residuals onto the others."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property

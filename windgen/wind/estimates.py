@@ -1,4 +1,4 @@
-"""A profile and spectra from measured records, as tables."""
+"""U(z) and S(f) from records, as tables: a fitted power law, and a smoothed periodogram."""
 
 from collections.abc import Sequence
 from typing import Any

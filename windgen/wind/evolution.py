@@ -1,7 +1,7 @@
-"""An evolutionary field as a blend of a few stationary ones with the same phases.
+"""An evolutionary field (Priestley 1965) as x(t) = sum of g_k(U(t)) x_k(t).
 
-The factor H(f, t) depends on time only through the mean speed, and smoothly. Interpolating in the
-speed therefore separates time from frequency, for spectra and coherence alike.
+The x_k are stationary fields with the same phases, at a few mean speeds U_k. H(f, t) depends on
+time only through U, and smoothly, so the weights g_k of an interpolation in log U serve every f.
 """
 
 from collections.abc import Callable, Iterator
@@ -28,9 +28,9 @@ TargetAt = Callable[[float, Array], WindTarget]
 
 class EvolutionaryBlend(SpeedBlend):
     error = 0.0
-    """The largest in any cross-spectrum over sqrt(S_j S_k), among a few points."""
+    """The largest error in any cross-spectrum over sqrt(S_j S_k), among a few points."""
     errors: Errors
-    """In the variances, at the worst speed."""
+    """The errors in the variances, at the worst speed."""
 
 
 def choose_blend(

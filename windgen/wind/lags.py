@@ -1,6 +1,6 @@
-"""Time lags, split into a delay for each place and a small remainder for each pair.
+"""Time lags tau_jk = dx / U (Taylor 1938) + any lag with height, split as d_j - d_k + rest.
 
-Delays cost nothing. Only the remainder makes the coherence matrix complex, and keeping it small
+The delays d cost nothing. Only the rest makes the coherence matrix complex, and keeping it small
 keeps that matrix smooth in frequency.
 """
 

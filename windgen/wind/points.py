@@ -134,7 +134,7 @@ class Points:
 
 
 def points_named(name: str, groups: Sequence[PointGroup]) -> Indices:
-    """Of all the groups that have this name."""
+    """The indices of the points in all the groups that have this name."""
     counts = np.array([each.count for each in groups], int)
     has_name = np.repeat([each.name == name for each in groups], counts)
     if not has_name.any():

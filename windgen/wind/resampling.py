@@ -1,4 +1,7 @@
-"""A record, put on the simulation's time steps."""
+"""Puts a record on the simulation's time steps, by its Fourier series.
+
+SciPy's `resample` cannot shift by part of a step, and would slow the loading of a config.
+"""
 
 import math
 from dataclasses import dataclass, field

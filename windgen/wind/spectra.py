@@ -1,4 +1,4 @@
-"""One component's spectrum at every place."""
+"""One component's spectrum S(f, z) at every place, and its variance within a band."""
 
 import numpy as np
 

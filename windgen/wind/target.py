@@ -1,4 +1,7 @@
-"""The wind's cross-spectral matrix, as groups of channels."""
+"""The wind's cross-spectra, as groups of channels (Veers 1988; Deodatis 1996).
+
+G_jk(f) = sqrt(S_j S_k) coherence_jk exp(-2 pi i f lag_jk)
+"""
 
 from collections.abc import Iterator
 
@@ -21,7 +24,7 @@ class WindTarget:
     def __init__(
         self, positions: Array, flow: Flow, turbulence: Turbulence, lags_of: Layout | None = None
     ) -> None:
-        """The lags may be those of another flow past the same points."""
+        """`lags_of` gives the time lags, if they are to be those of another mean speed."""
         self.layout = Layout(positions, flow)
         self._lags_of = lags_of or self.layout
         self.point_count = len(positions)
@@ -34,7 +37,7 @@ class WindTarget:
         self.groups = list(self._groups())
 
     def channel(self, name: str, point: int) -> int:
-        """Of a repeated point, that of the first at its place."""
+        """A repeated point shares the channel of the first point at its place."""
         first = int(self.layout.points[self.layout.place_of[point]])
         return self.components.index(name) * self.point_count + first
 

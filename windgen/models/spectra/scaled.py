@@ -1,4 +1,7 @@
-"""Spectra set by an intensity and a length scale, with x = f L / U and sigma = I U."""
+"""Spectra set by an intensity and a length scale, with x = f L / U and sigma = I U.
+
+They are von Karman's (1948), and those of EN 1991-1-4, ASCE 7 and N400.
+"""
 
 import math
 from typing import Any, ClassVar, Literal

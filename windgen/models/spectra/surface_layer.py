@@ -1,4 +1,4 @@
-"""Spectra that scale with the friction velocity u* and with r = f z / U."""
+"""Spectra f S / u*^2 of r = f z / U, with the friction velocity u* (Kaimal et al. 1972)."""
 
 from windgen._util.arrays import Array
 from windgen.models.flow import Station

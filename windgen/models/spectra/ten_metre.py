@@ -1,4 +1,4 @@
-"""Along-wind spectra set by U10, the mean speed at 10 m."""
+"""S(f) of u from U10, the mean speed at 10 m: Davenport (1961), Harris (1971), GB and Froya."""
 
 from typing import Literal
 

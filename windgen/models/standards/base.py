@@ -40,7 +40,7 @@ class Standard(Model):
 
     @property
     def speed_key(self) -> str | None:
-        """The one that is given."""
+        """Which of `speed_keys` the user gave, if any."""
         return next((key for key in self.speed_keys if getattr(self, key) is not None), None)
 
     @property
@@ -75,7 +75,7 @@ class Standard(Model):
     def unconfirmed(
         self, flow: Flow, turbulence: Turbulence, extent: Extent
     ) -> Iterator[Unconfirmed]:
-        """Those of its values that shape this wind."""
+        """Its unconfirmed values, as far as they affect this wind."""
         return iter(())
 
     def _needed(self, site: Mapping[str, float], key: str, meaning: str) -> float:
@@ -84,7 +84,7 @@ class Standard(Model):
         return site[key]
 
     def _anchored(self, site: Mapping[str, float], height: float, speed: float) -> dict[str, Any]:
-        """The speed that it derives from its own kind of speed, if the user's does not differ."""
+        """The site's speed from the code's basic speed. A different `site.speed` is refused."""
         if not math.isclose(site.get("speed", speed), speed, rel_tol=1e-3):
             raise Unsuitable(
                 "site.speed",

@@ -47,7 +47,7 @@ class _Folders:
 
 
 def _names_in(folder: Path) -> set[str] | None:
-    """Of its files, and of those that were being written. None if there is no telling."""
+    """The names of its files, finished or not. None if they cannot be known."""
     try:
         names = [each.name for each in folder.iterdir()]
     except (FileNotFoundError, NotADirectoryError):
@@ -59,7 +59,7 @@ def _names_in(folder: Path) -> set[str] | None:
 
 
 def _folded(name: str) -> str:
-    """The same for names that some file systems take for the same."""
+    """Equal for names that differ only in case or in Unicode form, as some file systems see it."""
     return unicodedata.normalize("NFD", name).casefold()
 
 
@@ -73,7 +73,7 @@ class DiskState:
         self.done: set[int] = set()
         self.broken: set[int] = set()
         self.paths: list[Path] = []
-        """Those that an earlier run may have started on."""
+        """Paths that an earlier run may have left a temporary file for."""
         self.size = 0
         self.roots: set[tuple[str, ...]] = set()
         """The top folders of the files to make. Different ones may be on different disks."""

@@ -1,4 +1,4 @@
-"""Runs tasks on MPI ranks: many are shared out, and each of a few is split among all."""
+"""MPI ranks share out the files, or, if there are fewer files than ranks, split each field."""
 
 import os
 import sys
@@ -91,7 +91,7 @@ class MpiCommunicator(Communicator):
             self._world.Abort(code if isinstance(code := getattr(error, "code", 1), int) else 1)
 
     def resources(self, threads: int | None, memory: str | int | None) -> tuple[int, int]:
-        """Alike on all ranks. What the user gives is for each rank."""
+        """Threads and bytes for each rank, the same on all."""
         own_threads = threads or max(1, allowed_cores() // self._on_cores)
         own_memory = memory_budget(memory, 1 if memory else self._on_node)
         return min(self.allgather(own_threads)), min(self.allgather(own_memory))

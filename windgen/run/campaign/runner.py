@@ -69,7 +69,7 @@ class Runner:
 def as_failure(error: Exception) -> WindgenError:
     if isinstance(error, MemoryError):
         return WindgenError("out of memory; set --memory to what is really free")
-    # A fresh one holds no frames, and can pass between processes.
+    # A new exception holds no frames, and can pass between processes.
     return (InputError if isinstance(error, InputError) else WindgenError)(str(error))
 
 

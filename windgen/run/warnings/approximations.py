@@ -1,4 +1,4 @@
-"""Warnings where a generator only approximates its target. Each says what a structure feels."""
+"""Warnings where a generator only approximates its target, with the errors in the variances."""
 
 from collections.abc import Iterator
 

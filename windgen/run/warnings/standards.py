@@ -91,7 +91,7 @@ def _held_height_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
 
 
 def _basic_speed_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
-    """It is taken at site.height, so the profile must follow the code's law from there up."""
+    """A code's speed is set at site.height, and is wrong if min_height then changes the law."""
     flow = plan.target.layout.flow
     heights = plan.config.departures_from_standard().get("site.profile.min_height", ())
     height = max([flow.height, *filter(None, heights)])

@@ -1,4 +1,4 @@
-"""Aerodynamic admittance: how much of a gust's quasi-steady force a section feels."""
+"""Aerodynamic admittance: S_force = |chi(f B / U)|^2 S_quasi-steady (Liepmann 1952)."""
 
 from typing import Annotated, Any, ClassVar
 

@@ -1,4 +1,4 @@
-"""The wind as the cross-sections of members meet it: resolved normal to each."""
+"""The wind normal to a member's axis e, U - (U . e) e, which alone loads it (the cosine rule)."""
 
 from dataclasses import dataclass, fields
 from typing import Any
@@ -20,7 +20,7 @@ class Sections:
     width: Array
     length: Array
     speed: Array
-    """Of the mean wind's part normal to the member."""
+    """The mean wind's speed normal to the member."""
     incidence: Array
     """Radians by which that part rises against a deck."""
     drag_direction: Array

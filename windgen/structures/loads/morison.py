@@ -1,4 +1,7 @@
-"""The force of waves on a slender, upright pile."""
+"""Waves on a slender pile (Morison et al. 1950), with optional stretching (Wheeler 1970).
+
+f = rho Cm (pi D^2 / 4) a + rho Cd D v |v| / 2
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""A pile's part of the file of `windgen loads`."""
+"""Writes a pile's part of the file of `windgen loads`, and warns where Morison does not hold."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,7 @@
-"""What every load model provides, and the two for wind."""
+"""Quasi-steady wind loads per unit length (Davenport 1962), and what every load provides.
+
+Buffeting is rho U B (2 C u + C' w) / 2, and drag is rho C B (U + u) |U + u| / 2.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -33,7 +36,7 @@ class Gusts:
     across: Array
     harmonics: Callable[[Array], Harmonics]
     speed_factor: Array | None = None
-    """On the mean speed at each time, if it varies."""
+    """The factor on the mean speed at each time, if it varies."""
 
 
 class WindLoad(Load):
@@ -61,7 +64,7 @@ class WindLoad(Load):
             yield Problem(("axis",), "has no direction; write it as in [0, 0, 1]")
 
     def components(self, sections: Sections) -> list[str]:
-        """Those of the field that it needs."""
+        """The field's components that it needs."""
         raise NotImplementedError
 
     def static(self, sections: Sections, density: float) -> dict[str, Array]:
@@ -69,7 +72,7 @@ class WindLoad(Load):
         raise NotImplementedError
 
     def dynamic(self, sections: Sections, density: float, gusts: Gusts) -> dict[str, Array]:
-        """What the gusts add to each, shaped (point, time)."""
+        """What the gusts add to each static force, shaped (point, time)."""
         raise NotImplementedError
 
 
@@ -127,8 +130,8 @@ class Buffeting(WindLoad):
     def dynamic(self, sections: Sections, density: float, gusts: Gusts) -> dict[str, Array]:
         dtype = gusts.along.dtype
         admittances = dict(self.admittance)
-        felt = {
-            letter: _admitted(
+        filtered = {
+            letter: _filtered_gusts(
                 gust,
                 {admittances[key] for key in admittances if key[-1] == letter},
                 sections,
@@ -138,8 +141,8 @@ class Buffeting(WindLoad):
         }
         scale = density / 2 * sections.speed
         forces = {
-            name: (2 * scale * own).astype(dtype)[:, None] * felt["u"][admittances[f"{name}_u"]]
-            + (scale * slope).astype(dtype)[:, None] * felt["w"][admittances[f"{name}_w"]]
+            name: (2 * scale * own).astype(dtype)[:, None] * filtered["u"][admittances[f"{name}_u"]]
+            + (scale * slope).astype(dtype)[:, None] * filtered["w"][admittances[f"{name}_w"]]
             for name, (own, slope) in self._terms(sections).items()
         }
         if (factor := gusts.speed_factor) is not None:
@@ -148,8 +151,10 @@ class Buffeting(WindLoad):
         return forces
 
 
-def _admitted(gust: Array, models: set[Any], sections: Sections, gusts: Gusts) -> dict[Any, Array]:
-    """The gust through each admittance."""
+def _filtered_gusts(
+    gust: Array, models: set[Any], sections: Sections, gusts: Gusts
+) -> dict[Any, Array]:
+    """The gust, filtered by each aerodynamic admittance."""
     records = {model: gust for model in models if isinstance(model, UnitAdmittance)}
     if filters := models - records.keys():
         harmonics = gusts.harmonics(gust)

@@ -1,4 +1,4 @@
-"""The spectrum and coherence of u at a rotor: from their models, or else from the records."""
+"""S(f) and the coherence of u at a rotor: from their models, or else fitted to the records."""
 
 from collections.abc import Callable
 from itertools import pairwise

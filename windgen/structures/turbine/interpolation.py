@@ -1,7 +1,7 @@
-"""Gusts between a field's points, with the variance that plain interpolation would lose.
+"""Gusts between a field's points: u = sum over octaves of gain x sum of w_j u_j.
 
-Fast gusts at two points are nearly independent, so their mean has only half their variance. Each
-octave is therefore scaled back up, by how alike the records themselves are in that octave.
+Plain interpolation loses variance, as fast gusts at two points are nearly independent. The gain,
+sqrt(sum of w_j R_jj / sum of w_j w_k R_jk), restores it from the records' own covariances R.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""A turbine's equations of motion: its blades and its tower, apart and joined."""
+"""M x'' + C x' + K x = p for a turbine's blades and tower, apart and joined (Chen et al. 2009)."""
 
 import math
 from dataclasses import replace
@@ -38,7 +38,7 @@ class TurbineModel:
         return self._turbine.substeps or math.ceil(dt * fastest / (2 * math.pi))
 
     def response(self, blade_wind: Array, tower_wind: Array, dt: float) -> dict[str, Array]:
-        """For speeds at the nodes, shaped (blade, node, time) and (node, time)."""
+        """The response to nodal speeds shaped (blade, node, time) and (node, time)."""
         turbine, count = self._turbine, len(blade_wind)
         on_blades = self._drag(turbine.blade, turbine.blade.width, self.blade, blade_wind)
         on_tower = self._drag(turbine.tower, turbine.tower.diameter, self.tower, tower_wind)
@@ -130,7 +130,7 @@ def _damped(beam: Beam, part: Blade | Tower, first: float) -> System:
 
 
 def _placed(system: System, placing: Array) -> System:
-    """In other unknowns, which `placing` turns into its own."""
+    """The system in global unknowns q, where its own are x = placing q."""
     matrices = (system.mass, system.damping, system.stiffness)
     mass, damping, stiffness = (placing.T @ each @ placing for each in matrices)
     return System(mass, damping, stiffness, placing.T @ system.load)
@@ -142,7 +142,7 @@ def _displacement(row: Array, load_count: int) -> Outputs:
 
 
 def _stacked(parts: list[Outputs]) -> Outputs:
-    """Of parts that share the unknowns and each have loads of their own."""
+    """Joins the outputs of parts that share the unknowns, each with its own loads."""
     return Outputs(
         np.vstack([part.displacement for part in parts]),
         np.vstack([part.velocity for part in parts]),

@@ -93,7 +93,7 @@ class TurbineSite:
 
     @property
     def rotor_places(self) -> Array:
-        """Of its points: metres to the left of the hub, and above the ground."""
+        """Its points, in metres to the left of the hub, and above the ground."""
         return self._in_plane + np.array([0, self._hub[2]])
 
     @property
@@ -101,7 +101,7 @@ class TurbineSite:
         return np.column_stack([np.zeros_like(self._tower_heights), self._tower_heights])
 
     def pairs(self, places: Array) -> Pairs:
-        """Each of these places in the rotor's plane with each."""
+        """All pairs of these places in the rotor's plane."""
         left, z = places.T
         dy, dz = left[:, None] - left, z[:, None] - z
         above = np.maximum(z, self._lowest)
@@ -110,7 +110,7 @@ class TurbineSite:
         return Pairs(np.zeros_like(dy), dy, dz, heights, speeds, self._flow)
 
     def on_blades(self, radii: Array, time: Array) -> tuple[CellWeights, Array]:
-        """For every node of each blade in turn; also their heights, shaped (place, time)."""
+        """The weights at every node of each blade, and their heights, shaped (place, time)."""
         rotor = self._turbine.rotor
         starts = 2 * np.pi * np.arange(rotor.blades) / rotor.blades
         return self.at_angles(radii, starts[:, None] + rotor.angular_speed * time)

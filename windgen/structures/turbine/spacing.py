@@ -58,7 +58,7 @@ class _Sampling(NamedTuple):
 
 
 class SpacingError:
-    """For one turbine in one wind, with any points."""
+    """The error that any choice of points gives one turbine in one wind."""
 
     def __init__(self, turbine: Turbine, site: TurbineSite, gusts: GustStatistics) -> None:
         self._site, self._gusts, self._rotor = site, gusts, turbine.rotor
@@ -111,7 +111,7 @@ class SpacingError:
         return np.stack(result, axis=1)
 
     def _gust_variances(self, edges: Array) -> Array:
-        """Between signed frequencies, shared out among the knots: (knot, interval)."""
+        """The variance of u between signed frequencies, split among knots: (knot, interval)."""
         below = np.sign(edges) * np.interp(np.abs(edges), self._gusts.f, self._gusts.variance_below)
         octave = np.log2(np.abs(_middles(edges)).clip(self._knots[0])).ravel()
         shares = [np.interp(octave, np.log2(self._knots), row) for row in np.eye(len(self._knots))]
@@ -128,7 +128,7 @@ class SpacingError:
         return (self._influence * covariances).real.sum(axis=(1, 2, 3, 4))
 
     def _covariances(self, sampling: _Sampling) -> Array:
-        """Of the harmonics of U u at the nodes, for a u of unit variance at each knot."""
+        """Covariances of the azimuthal harmonics of U u at the nodes, for unit variance of u."""
         points, corners, weights = sampling
         coherence = self._gusts.coherence(self._site.pairs(points))
         speeds = self._site.mean_speed(np.vstack(self._places)[:, 1])

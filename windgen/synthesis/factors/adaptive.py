@@ -1,4 +1,4 @@
-"""Knots placed to meet a tolerance on the coherence.
+"""Knots for interpolating L(f), placed so that |L L* - C| stays within the tolerance.
 
 The lines are cut into panels about a decade wide, each with Chebyshev knots in log f. The error
 is measured in every gap between knots. A panel that misses is halved, and one with too few lines
@@ -39,7 +39,7 @@ _PANEL_RATIO = 10
 _TOP_PANEL_RATIO = 3
 # A remainder of fewer bands than this joins the panel above it.
 _FEWEST_BANDS = 4
-# Of the terms that a panel's polynomial leaves out, fitted to towers, decks and grids.
+# The size of the terms that a panel's polynomial leaves out, fitted to towers, decks and grids.
 _TYPICAL_SIZE = 1.3
 # The error peaks near the middle of each gap, but not exactly there.
 _SAFETY = 0.7
@@ -89,7 +89,7 @@ class AdaptiveSource(FactorSource):
         return [range(start, stop) for stop, start in pairwise(edges)]
 
     def _knot_count(self, bands: range) -> int:
-        """Enough for exp(-f), which is analytic within pi/2 of the axis of log f."""
+        """Enough knots for exp(-f), which is analytic within pi/2 of the axis of log f."""
         low, high = self._span(bands)
         digits_per_knot = math.asinh(math.pi / max(math.log(high / low), 1e-9))
         return max(4, math.ceil(math.log(_TYPICAL_SIZE / self._tolerance) / digits_per_knot))

@@ -1,4 +1,4 @@
-"""Compares a group's factors with its target, at a few lines in every octave."""
+"""Measures L L* against the target C, at a few lines in every octave."""
 
 from collections.abc import Iterator
 from functools import cached_property, partial
@@ -35,7 +35,7 @@ def _positions(group: Group) -> Array:
 
 
 def stencil_of(group: Group) -> Stencil:
-    """Fewer places serve where the coherence is known to be valid, as errors are then even."""
+    """The places to measure. A valid coherence has even errors, and so needs fewer."""
     coherence = group.coherence
     if coherence is None:
         return Stencil(_positions(group), 1, _CENTRES[1])
@@ -45,7 +45,7 @@ def stencil_of(group: Group) -> Stencil:
 
 
 def small_group(group: Group) -> Group:
-    """With its first and last places, a spread of the others, and their neighbours."""
+    """The group cut down to its ends, a sample of the other places, and their neighbours."""
     if group.size <= _SMALL:
         return group
     positions = _positions(group)
@@ -66,7 +66,7 @@ class FactorAudit:
         return stencil_of(self._group)
 
     def lines(self, bands: range) -> Iterator[tuple[Band, float, float]]:
-        """Those among `bands`: each one's octave, its frequency and the width it stands for."""
+        """The lines to measure in `bands`: each one's octave, frequency and weight in Hz."""
         grid = self._grid
         is_cheap = self._group.size <= _MOST_CHANNELS
         most = _LINES_PER_OCTAVE if is_cheap and not self._coherence.always_valid else 1
@@ -96,9 +96,9 @@ class FactorAudit:
         return self._stencil.errors([((f, f), self._variances(f, made))])
 
     def largest_errors(self, f: float, made: Covariance, order: Indices) -> tuple[float, float]:
-        """In any coherence or variance, and in any variance, among the pairs of a few channels.
+        """The largest error in any entry of C, and on its diagonal, in the rows of a few channels.
 
-        After an even spread through `order` come the channels that fared worst with those.
+        It starts with rows spread through `order`, and goes on to the worst columns found.
         """
         wanted = target_covariance(self._coherence, f)
         probed = order[np.unique(np.linspace(0, len(order) - 1, _PROBED_CHANNELS).astype(np.intp))]
@@ -113,6 +113,6 @@ class FactorAudit:
         return anywhere, of_variances
 
     def errors(self, comm: Communicator) -> Errors:
-        """For the first member of a comm, from what all have measured."""
+        """On rank 0, the errors from what all ranks have measured."""
         measured = [each for of_rank in comm.gather(self._measured) for each in of_rank]
         return self._stencil.errors(measured) if measured else {}

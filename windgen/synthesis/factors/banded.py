@@ -1,4 +1,4 @@
-"""A quick single-precision Cholesky factor, for the knots of well-conditioned matrices.
+"""C = L L* in single precision by blocked Cholesky, for well-conditioned matrices.
 
 NumPy factorises only in double precision and ignores the band that a matrix has at high
 frequencies. Importing SciPy for its routines would take longer than they save.

@@ -1,7 +1,7 @@
 """The repair of a matrix too large to form, found on its coarsest points.
 
 What makes a coherence invalid is mostly a few long, smooth modes. With C_cc v = lambda v on the
-coarse channels c, the mode at every channel is C_.c v / lambda (Nystrom's extension). Adding
+coarse channels c, the mode at every channel is C_.c v / lambda (Nystrom 1930). Adding
 |lambda| times its square to C, for each negative lambda, is nearly the repair of the whole matrix.
 """
 
@@ -38,7 +38,7 @@ class CoarseChannels:
         return False
 
     def knot(self, f: float, dtype: np.dtype) -> Knot:
-        """Their own factor, repaired as `fft` would."""
+        """The factor of the coarse channels alone, repaired as `fft` would."""
         (factor,) = self._matrices.factors(np.array([f]))
         return cut_into_tiles(factor, self._matrices.strips, 1e-9, dtype)
 

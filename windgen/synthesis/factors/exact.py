@@ -1,4 +1,4 @@
-"""A Cholesky factorisation at every frequency."""
+"""C(f) = L L*, by a Cholesky factorisation at every frequency."""
 
 from collections.abc import Iterator
 
@@ -26,7 +26,7 @@ class ExactFactor(Factor):
 
     @property
     def is_exact(self) -> bool:
-        """Only once it has been used, as that is when repairs are found."""
+        """Ask only after it has been used, as that is when repairs are found."""
         return not self._source.repairs
 
     def matrices(self, f: Array) -> Array:

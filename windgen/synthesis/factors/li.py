@@ -81,7 +81,7 @@ class EvenKnots(Factor, FactorSource):
         return self._roots(f) * matrices.factorise(matrices.lower(f, with_lags=False), f)[0]
 
     def _error(self, matrices: CoherenceMatrices, f: float) -> float:
-        """Of the cross-spectra over sqrt(S_j S_k), so that wrong spectra count too."""
+        """The largest error in a cross-spectrum over sqrt(S_j S_k), so spectra count too."""
         factor = self.matrices(np.array([[f]]))[:, 0]
         difference = factor @ factor.conj().T - matrices.lower(np.array([f]))[0]
         return float(np.abs(np.tril(difference)).max())

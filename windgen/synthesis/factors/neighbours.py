@@ -1,4 +1,4 @@
-"""Points ordered from coarse to fine, each with its nearest earlier neighbours."""
+"""Points in maximin order, each with its nearest earlier neighbours (Guinness 2018)."""
 
 import heapq
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class Graph:
 
     @cached_property
     def positions(self) -> Indices:
-        """Of each channel in the order of the sweep."""
+        """Each channel's position in the order of the sweep."""
         return np.argsort(self.channels)
 
 

@@ -1,4 +1,4 @@
-"""A factor interpolated between knots: one polynomial in log f."""
+"""L(f) = sum of w_k(log f) L(f_k): a factor interpolated between Chebyshev knots f_k."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -57,7 +57,7 @@ class Panel(Factor):
         self._row_products = np.concatenate(products).reshape(self._size, -1)
 
     def _weights(self, f: Array) -> tuple[Array, Array]:
-        """Of the knots, shaped (knot, f); and of the rows, shaped (row, f)."""
+        """The knots' weights, shaped (knot, f); and the rows' scales, shaped (row, f)."""
         weights = lagrange_weights(self._log_f, np.log(f)).astype(self._row_products.dtype)
         pairs = (weights[:, None] * weights).reshape(-1, len(f))
         return weights, 1 / np.sqrt(self._row_products @ pairs)

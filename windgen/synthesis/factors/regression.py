@@ -1,4 +1,7 @@
-"""Each channel as a weighted sum of its neighbours, plus something new (Vecchia)."""
+"""Vecchia's (1988) regressions x_j = b x_N + s z_j of each channel on its neighbours N.
+
+b = C_jN inv(C_NN), and s^2 = 1 - b C_Nj is the variance of the innovation z_j.
+"""
 
 from contextlib import suppress
 
@@ -12,14 +15,14 @@ from windgen.synthesis.process import GroupCoherence
 
 # Keeps the weights small where neighbours repeat each other, as in frozen turbulence.
 _NUGGET = 1e-7
-# Over the incoherence with the nearest neighbour. Exponential coherence keeps well above this.
+# As a share of the incoherence with the nearest neighbour. Exponential coherence stays above.
 _LEAST_EIGENVALUE = 0.1
 # Likewise. Repaired weights make no use of a pattern among the neighbours that is weaker.
 _LEAST_TRUSTED = 0.5
 
 
 class Regressions:
-    """For some channels of a graph. Their small matrices have the channel itself last."""
+    """The regressions of some channels. In each one's small matrix it comes last itself."""
 
     def __init__(self, coherence: GroupCoherence, graph: Graph, rows: Indices) -> None:
         members = np.column_stack([graph.neighbours[rows], rows])
@@ -50,7 +53,7 @@ class Regressions:
         return padded.take(self._layout, axis=1)
 
     def _factors(self, f: float) -> tuple[Array, Array]:
-        """Of the matrices with a ridge on the diagonal; and that ridge, which is mostly zero.
+        """The Cholesky factors of the matrices plus a ridge, and that ridge, mostly zero.
 
         A coherence that no field can have makes some of them singular or worse. Their weights would
         be huge, and the sweep would multiply every small error by them.
@@ -58,14 +61,14 @@ class Regressions:
         matrices = self.matrices(f)
         ridges, diagonal = np.zeros(len(matrices)), np.arange(self._width)
         if not self._always_valid:
-            doubtful = _nearly_singular(matrices, _LEAST_EIGENVALUE)
-            ridges[doubtful] = -2 * np.linalg.eigvalsh(matrices[doubtful])[:, 0].clip(max=-_NUGGET)
+            is_weak = _nearly_singular(matrices, _LEAST_EIGENVALUE)
+            ridges[is_weak] = -2 * np.linalg.eigvalsh(matrices[is_weak])[:, 0].clip(max=-_NUGGET)
             matrices[:, diagonal, diagonal] = 1 + _NUGGET + ridges[:, None]
-            self.is_ridged |= doubtful
+            self.is_ridged |= is_weak
         return np.linalg.cholesky(matrices), ridges
 
     def weights(self, f: float) -> Array:
-        """Shaped (channel, neighbour + 1); the last is the size of what is new."""
+        """Shaped (channel, neighbour + 1); the last is the innovation's sigma."""
         return self._weights(*self._factors(f))
 
     def _weights(self, factors: Array, ridges: Array) -> Array:
@@ -73,7 +76,7 @@ class Regressions:
         for row in range(self._width - 2, -1, -1):
             weights[:, row] /= factors[:, row, row]
             weights[:, :row] -= weights[:, row, None] * factors[:, row, :row]
-        # What is new makes the variance up to 1, without the ridge.
+        # The innovation makes the variance up to 1, without the ridge.
         spare = ridges * (np.vecdot(weights[:, :-1], weights[:, :-1]).real - 1)
         weights[:, -1] = np.sqrt(np.maximum(weights[:, -1].real ** 2 + spare, 0))
         return weights
@@ -90,11 +93,11 @@ class Regressions:
             matrices += modes @ modes.conj().mT
             scales = np.einsum("rjj->rj", matrices).real ** -0.5
             matrices *= scales[:, :, None] * scales[:, None, :]
-        doubtful = _nearly_singular(matrices, _LEAST_TRUSTED)
+        is_weak = _nearly_singular(matrices, _LEAST_TRUSTED)
         matrices[:, range(self._width), range(self._width)] = 1 + _NUGGET
         weights = np.empty(matrices.shape[:2], matrices.dtype)
-        weights[~doubtful] = self._weights(np.linalg.cholesky(matrices[~doubtful]), np.zeros(()))
-        weights[doubtful] = _filtered_weights(matrices[doubtful])
+        weights[~is_weak] = self._weights(np.linalg.cholesky(matrices[~is_weak]), np.zeros(()))
+        weights[is_weak] = _filtered_weights(matrices[is_weak])
         return weights
 
     def misfit(self, f: float, weights: Array) -> Array:
@@ -106,7 +109,7 @@ class Regressions:
 
 
 def _incoherence(matrices: Array) -> Array:
-    """With the nearest neighbour."""
+    """1 less the coherence with the nearest neighbour."""
     return 1 - np.abs(matrices[:, -1, :-1]).max(axis=1)
 
 

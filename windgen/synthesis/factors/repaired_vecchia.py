@@ -1,7 +1,7 @@
-"""A sweep for coherence that plain regressions cannot follow.
+"""Vecchia's factor for a coherence that is not valid: x = diag(1 / sigma) inv(I - B) S z.
 
-The coarsest channels come from a dense factor, the rest follow their neighbours, and each channel
-is then divided by its own sigma, so that it has its spectrum whatever else is off.
+The coarsest channels come from a dense, repaired factor, and the rest follow their neighbours.
+Dividing each by its own sigma gives it the right spectrum, whatever else is off.
 """
 
 from collections.abc import Sequence

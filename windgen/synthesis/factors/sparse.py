@@ -1,6 +1,6 @@
-"""Sweeps for the method `sparse`, a panel of frequencies at a time.
+"""Vecchia factors for the method `sparse`, one for each panel of frequencies.
 
-A plain sweep serves wherever it is measured to be close to the target. Elsewhere the panel gets a
+The plain factor serves wherever L L* is measured to be close to C. Elsewhere the panel gets the
 repaired one, which costs several times as much.
 """
 
@@ -48,7 +48,7 @@ _COARSE_COUNT = 400, 1000
 
 
 class Trial(NamedTuple):
-    """How a sweep fared."""
+    """The errors measured for one factor."""
 
     is_repaired: bool
     coherence_error: float
@@ -108,16 +108,16 @@ class SparseSource(FactorSource):
                     yield bands, self._recorded(log_f, False, workers)
 
     def _needs_repair(self, f: float) -> bool:
-        """Whether a plain sweep is not even worth trying."""
+        """Whether C is so far from valid that the plain factor is not worth trying."""
         return not self._coherence.always_valid and self._coarse.is_far_from_valid(f)
 
     def _ends(self, bands: range) -> tuple[float, float]:
-        """Of their lines, in log f."""
+        """The log of the lowest and the highest frequency of these bands."""
         low, high = np.log(np.array([bands.start + 1, bands.stop]) * self._grid.spacing)
         return low, max(high, low + 1e-3)
 
     def _knots(self, bands: range, trial: Regressions) -> Iterator[tuple[range, Array]]:
-        """The fewest that meet the tolerance on some channels. A panel that cannot is halved."""
+        """The fewest knots that meet the tolerance on some channels; or else halves the panel."""
         low, high = self._ends(bands)
         if len(bands) <= 2:
             yield bands, lobatto_nodes(low, high, 2)
@@ -141,34 +141,34 @@ class SparseSource(FactorSource):
         yield bands, nodes[::2]
 
     def _recorded(self, log_f: Array, needs_repair: bool, workers: Workers) -> VecchiaFactor:
-        sweep, trial = self._close_sweep(log_f, needs_repair, workers)
+        sweep, trial = self._accurate_factor(log_f, needs_repair, workers)
         self._diagnostics.count_factorisations(len(log_f))
         self._diagnostics.record_approximation(trial.coherence_error)
         self._diagnostics.record_interpolation(np.exp(log_f).tolist(), 0.0)
         return sweep
 
     def trial(self, f: float, workers: Workers) -> Trial:
-        return self._close_sweep(np.log([f]), self._needs_repair(f), workers)[1]
+        return self._accurate_factor(np.log([f]), self._needs_repair(f), workers)[1]
 
-    def _close_sweep(
+    def _accurate_factor(
         self, log_f: Array, needs_repair: bool, workers: Workers
     ) -> tuple[VecchiaFactor, Trial]:
         """The plain sweep if that is close enough, or else the repaired one."""
         probes = np.unique(np.exp(log_f[0] + (log_f[-1] - log_f[0]) * _PROBES))
         sweep = self._repaired(log_f, workers) if needs_repair else self._plain(log_f, workers)
         measured = list(workers.map(partial(self._errors, sweep), probes))
-        of_coherence, of_points, felt = zip(*measured, strict=True)
+        of_coherence, of_points, of_variances = zip(*measured, strict=True)
         is_close = (
             max(of_coherence) <= _MOST_COHERENCE_ERROR
             and max(of_points) <= _MOST_POINT_ERROR
-            and excess(worst(*felt)) <= 1
+            and excess(worst(*of_variances)) <= 1
         )
         if is_close or needs_repair:
-            return sweep, Trial(needs_repair, max(of_coherence), worst(*felt))
+            return sweep, Trial(needs_repair, max(of_coherence), worst(*of_variances))
         del sweep
         if len(log_f) > _KNOTS_IF_REPAIRED[0]:
             log_f = _repaired_knots(log_f[0], log_f[-1])
-        return self._close_sweep(log_f, True, workers)
+        return self._accurate_factor(log_f, True, workers)
 
     def _errors(self, sweep: VecchiaFactor, f: float) -> tuple[float, float, Errors]:
         covariance = sweep.covariance(f)
@@ -176,7 +176,7 @@ class SparseSource(FactorSource):
         return *largest, self._audit.errors_at(f, covariance)
 
     def _weights(self, count: int) -> tuple[Array, list[range]]:
-        """Room for so many knots, and the runs of channels to work out at once."""
+        """Empty weights for `count` knots, and the runs of channels to work out at once."""
         size, width = len(self.graph.channels), self.graph.neighbours.shape[1] + 1
         runs = pieces_within(range(size), _ENTRIES_AT_ONCE, width**2)
         return np.empty((size, count, width), self._dtype), runs
@@ -214,7 +214,7 @@ def _repaired_knots(low: float, high: float) -> Array:
 
 
 def _without_denormals(weights: Array) -> Array:
-    """Products with those are very slow."""
+    """Products with denormal numbers are very slow."""
     return weights * (np.abs(weights) > 1e-9)
 
 

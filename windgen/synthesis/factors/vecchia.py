@@ -1,4 +1,7 @@
-"""A factor that is never formed: a sweep through the channels, with interpolated weights."""
+"""L = inv(I - B) S (Vecchia 1988), applied by one sweep x = B x + S z through the channels.
+
+L is never formed. The weights B and S are interpolated between knots in log f.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""The method `fft`: the cosine sum by FFT, within a memory budget."""
+"""The method `fft`: the cosine sum of `sr` by FFT (Yang 1972), within a memory budget."""
 
 from collections.abc import Iterator
 from typing import ClassVar

@@ -1,4 +1,4 @@
-"""The method `sfft`: as `fft`, with factors interpolated between a few frequencies."""
+"""The method `sfft`: as `fft`, with L(f) interpolated between knots (after Li et al. 2011)."""
 
 from collections.abc import Callable
 from dataclasses import replace

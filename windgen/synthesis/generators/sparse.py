@@ -1,4 +1,4 @@
-"""The method `sparse`: time and memory in proportion to the number of points."""
+"""The method `sparse`: as `fft`, with Vecchia's (1988) factor, whose cost is linear in size."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -16,7 +16,7 @@ from windgen.synthesis.resources import Workers
 from windgen.synthesis.subset import subgroup
 
 _LINES = 5
-# Places: of the quick trial and of the dense factor; and of the trial that follows a doubt.
+# Places: of the quick trial and of the dense factor; and of the second, larger trial.
 _FEW = 500
 _MANY = 8000
 # `sparse` falls short past twice the limits and 1.5 times the dense errors, or by this coherence.
@@ -45,7 +45,7 @@ class Forecast(NamedTuple):
 
 
 def forecast(group: Group, setup: Setup, workers: Workers) -> Forecast | None:
-    """None if plain sweeps serve a thinned group, which leaves no cause for doubt."""
+    """None if a sample of the group needs no repair, as `sparse` is then accurate."""
     grid, setup = setup.grid, replace(setup, dtype=np.dtype(np.float32))
     lines = np.unique(np.rint(np.geomspace(grid.bands.start + 1, grid.count, _LINES + 1)[:-1]))
     frequencies = (lines * grid.spacing).tolist()

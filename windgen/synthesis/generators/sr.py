@@ -1,6 +1,6 @@
-"""The method `sr`: the plain cosine sum, in double precision. The reference for the others.
+"""The method `sr`: the plain cosine sum (Shinozuka and Jan 1972), the reference for the others.
 
-x_j(t) = sum over l, m of sqrt(2 df) Re[H_jm exp(i (2 pi f_ml t + phi_ml))]
+x_j(t) = sum over l, m of sqrt(2 df) Re[H_jm exp(i (2 pi f_ml t + phi_ml))], with G = H H*
 """
 
 from collections.abc import Iterator

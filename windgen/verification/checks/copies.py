@@ -1,4 +1,7 @@
-"""Finds a history that copies an unrelated one, at any scale and delay."""
+"""Finds a history that copies an unrelated one, at any scale and delay.
+
+The statistic is the largest |mean of exp(i (phase_a - phase_b - 2 pi f lag))| over all lags.
+"""
 
 from collections.abc import Iterator
 

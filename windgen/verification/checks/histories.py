@@ -1,4 +1,4 @@
-"""Tests every history of a ensemble, a block of rows at a time."""
+"""Checks the spectrum, variance and mean of every history, a block of rows at a time."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -123,7 +123,7 @@ class HistoryChecks:
         return np.maximum(np.stack([periodogram.expected(c).real for c in each], axis=1), 0)
 
     def _time_domain_checks(self, levels: _Levels) -> tuple[TimeDomainChecks | None, Indices]:
-        """For the rows that have enough lines to be steady, and those rows."""
+        """The checks in time, and the rows that have enough lines for them."""
         is_broadband = levels.usable.sum(axis=1) >= FEWEST_BINS
         rows = np.flatnonzero(is_broadband[levels.level_of])
         if not len(rows):
@@ -135,7 +135,7 @@ class HistoryChecks:
         return TimeDomainChecks(self._subject, spectra, f, level_of), rows
 
     def _spread_of_means(self, levels: _Levels, fourier: FourierSample, fields: int = 1) -> Array:
-        """At most this, shaped (row, 1). It is NaN for a history that cannot be judged."""
+        """A bound on the sigma of each history's mean, shaped (row, 1); NaN if there is none."""
         ensemble, grid, periodogram = self._subject, self._subject.grid, self._periodogram
         powers = levels.spectra.max(axis=0) * periodogram.spacing
         whole, variance = powers.sum(axis=1), np.zeros(len(powers))

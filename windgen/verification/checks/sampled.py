@@ -1,4 +1,4 @@
-"""Closer tests of a few histories and pairs: correlations, phases and the distribution."""
+"""Applies the closer tests of `statistics` to a sample of the points and pairs."""
 
 import math
 from collections.abc import Iterator

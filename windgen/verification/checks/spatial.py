@@ -1,4 +1,4 @@
-"""Tests that relate histories: pairs, the differences between neighbours, and sums."""
+"""Checks between points: coherence, and the spectra of x_j - x_k and of the sum of x_j."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -164,7 +164,7 @@ class SpatialChecks:
         )
 
     def _neighbours(self, name: str, axis: str, points: Indices) -> Iterator[Finding]:
-        """Each pair, and then the variance of their differences all together."""
+        """Tests each pair's coherence, then the summed spectrum of their differences."""
         fourier = self._fourier
         sample = expected = by_coherence = least = np.zeros(())
         for pairs in self._pairs(name, name, points):
@@ -229,7 +229,7 @@ class SpatialChecks:
         allowed: Array,
         inflation: float = 1.0,
     ) -> Iterator[Finding]:
-        """A pool scatters at most as one history does, which it would if all its parts agreed."""
+        """Tests a sum of spectra. At worst its parts are identical, and it scatters as one does."""
         low, high = expected.min(axis=0) - allowed, expected.max(axis=0) + allowed
         weights = 1 / np.where(high > 0, high, np.inf)[None]
         mean, low, high = (each * weights for each in (expected[0], low, high))

@@ -1,4 +1,4 @@
-"""The closer tests of one history or one pair, which a few points get."""
+"""Autocorrelation, co-coherence, phase and normality of one history or pair, with scores."""
 
 import math
 from collections.abc import Iterator

@@ -15,7 +15,7 @@ from windgen.verification.findings import Test
 
 FEWEST_BINS = 16
 _SHORTEST_STRETCH = 8
-# A correlation this weak counts as forgotten, and is allowed at any lag.
+# A correlation this weak counts as none, and is allowed at any lag.
 _NEGLIGIBLE_CORRELATION = 0.03
 _MARGIN = 1.2
 

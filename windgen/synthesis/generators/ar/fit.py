@@ -1,4 +1,4 @@
-"""An autoregressive model of one run of channels, and how far it is from their spectra."""
+"""Fits a filter to R(k) = integral of Re[G exp(2 pi i f k dt)] df (Iwatani 1982)."""
 
 from collections.abc import Iterator
 from itertools import pairwise

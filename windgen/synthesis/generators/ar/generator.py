@@ -1,4 +1,4 @@
-"""Runs the fitted filters, a block of steps at a time."""
+"""Runs x(t) = sum over k of A_k x(t - k) + noise (Iwatani 1982), a block of steps at a time."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""x(t) = sum over k of A_k x(t - k) + noise, fitted to covariances by Whittle's recursion.
+"""x(t) = sum over k of A_k x(t - k) + noise, fitted to covariances by Whittle's (1963) recursion.
 
 Every array has a leading axis of independent systems: one of n channels for a coherent group,
 or many of one channel each.
