@@ -46,7 +46,7 @@ def test_configs_are_valid(command, tmp_path, text):
 @pytest.mark.parametrize("text", blocks("python"))
 def test_python_examples_run(site, monkeypatch, text):
     monkeypatch.setattr(Spectrum, "registry", dict(Spectrum.registry))
-    names = {"__name__": "example"}
+    names = {"__name__": "__main__"}
     exec(text, names)
     assert {"field", "total_speed"} & names.keys()
 
@@ -66,7 +66,7 @@ def test_commands_run(site, command, tmp_path, page):
             (tmp_path / redirect.strip()).write_text(result.stdout, "utf-8")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists(), target

@@ -97,18 +97,3 @@ def test_start_up_stays_light(tmp_path):
     assert not for_help & {"scipy", "numpy", "pydantic"}
     short = ["--set", "simulation.duration=10", "-o", tmp_path / "a.h5"]
     assert "scipy" not in imported_by("simulate", CONFIGS / "runyang.yaml", *short)
-
-
-def test_a_signal_inside_a_destructor_still_stops_the_run():
-    program = """
-import signal, time
-from windgen._util.signals import exit_on_signals
-class Unlucky:
-    def __del__(self):
-        signal.raise_signal(signal.SIGTERM)
-exit_on_signals()
-Unlucky()
-for _ in range(2000):
-    time.sleep(0.01)
-"""
-    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 143

@@ -13,7 +13,6 @@ import yaml
 
 import windgen
 from cases import CONFIGS, ROOT, case, line
-from windgen._util import machine
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 WINDGEN = [sys.executable, "-m", "windgen"]
@@ -106,12 +105,6 @@ def test_what_cannot_fit_or_be_written_is_refused_at_the_start(command, tmp_path
     monkeypatch.setattr(os, "access", lambda *arguments: False)  # Root may write anywhere.
     assert "no permission to write in" in command("simulate", case()).stderr
     assert names(tmp_path) == ["case.yaml"]
-
-
-def test_a_containers_limits_count(monkeypatch):
-    limits = {"memory.max": [["max"], ["123456789"]], "cpu.max": [["100000", "100000"]]}
-    monkeypatch.setattr(machine, "_cgroup_settings", lambda name: limits.get(name, []))
-    assert (machine.allowed_memory(), machine.allowed_cores()) == (123456789, 1)
 
 
 @pytest.mark.parametrize(

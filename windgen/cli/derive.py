@@ -1,6 +1,5 @@
 """The commands that work out a new file from a stored field."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ from windgen import api
 from windgen.cli import options
 
 
-def _command(name: str, work: Callable[..., Any], purpose: str) -> click.Command:
+def _command(name: str, function: str, purpose: str) -> click.Command:
     @click.command(name, help=f"{purpose}\n\nUses the `{name}` section of the config in FILE.")
     @click.argument("file", type=Path)
     @click.option(
@@ -22,14 +21,14 @@ def _command(name: str, work: Callable[..., Any], purpose: str) -> click.Command
     @options.threads_option
     @options.quiet_option
     def command(file: Path, output: Path | None, **given: Any) -> None:
-        click.echo(work(file, output or f"{file.stem}-{name}.h5", **given).path)
+        click.echo(getattr(api, function)(file, output or f"{file.stem}-{name}.h5", **given).path)
 
     return command
 
 
 loads = _command(
-    "loads", api.compute_loads, "Work out the forces on a structure from a stored field."
+    "loads", "compute_loads", "Work out the forces on a structure from a stored field."
 )
 turbine = _command(
-    "turbine", api.turbine_response, "Work out a wind turbine's response to a stored field."
+    "turbine", "turbine_response", "Work out a wind turbine's response to a stored field."
 )
