@@ -2,19 +2,23 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 WINDGEN := $(BIN)/windgen
+# The tests run side by side, so threads inside BLAS would only compete.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4
 READY := $(VENV)/.ready
 READY_TO_DEVELOP := $(VENV)/.ready-to-develop
 
 CASES := runyang runyang-uw tower cable-stayed stonecutters turbine waves downburst
-.PHONY: run test lint docs cases $(CASES) bench scaling li-tables ding-table verify-rates clean
+.PHONY: run test test-quick lint docs cases $(CASES) bench scaling li-tables ding-table verify-rates clean
 .NOTPARALLEL:
 
 run: $(READY)
 	$(WINDGEN) simulate configs/runyang.yaml -o out/runyang.h5 --force
 
-# The tests run side by side, so threads inside BLAS would only compete.
 test: $(READY_TO_DEVELOP)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	$(PYTEST)
+
+test-quick: $(READY_TO_DEVELOP)
+	$(PYTEST) -m "not slow"
 
 lint: $(READY_TO_DEVELOP)
 	$(BIN)/ruff check .

@@ -1,9 +1,14 @@
+import os
+
 import pytest
 import yaml
 from click.testing import CliRunner
 from hypothesis import settings
 
 from windgen.cli import cli
+
+# Or each process that a test starts would compile the package anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

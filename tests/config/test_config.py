@@ -214,14 +214,21 @@ def test_overrides_reach_lists_and_named_models():
     assert (config.points[0].count, config.site.profile.exponent) == (9, 0.1)
 
 
+@pytest.fixture(scope="module")
+def validator():
+    schema = json.loads(json.dumps(windgen.config_schema()))
+    kind = jsonschema.validators.validator_for(schema)
+    kind.check_schema(schema)
+    return kind(schema)
+
+
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
-def test_examples_satisfy_the_json_schema(command, path):
-    schema = json.loads(command("schema").stdout)
+def test_examples_satisfy_the_json_schema(validator, path):
     config = yaml.safe_load(path.read_text("utf-8"))
-    jsonschema.validate(config, schema)
+    validator.validate(config)
     config["simulation"]["dt"] = -1
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(config, schema)
+        validator.validate(config)
 
 
 def leaves(node, prefix=""):

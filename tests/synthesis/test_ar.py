@@ -110,14 +110,21 @@ def test_a_longer_record_continues_a_shorter_one():
     np.testing.assert_allclose(long[:, :4200], short, atol=1e-12)
 
 
+def peak(config, path):
+    """Python's own tables can add some MB to any one run, as they grow."""
+    tracemalloc.start()
+    try:
+        windgen.simulate_to_file(config, path)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
 def test_memory_does_not_grow_with_the_duration(tmp_path):
     peaks = []
     for seconds in (5000, 20_000):
         config = case(line(60), {"u": INCOHERENT}, method="ar", order=2, duration=seconds)
-        tracemalloc.start()
-        windgen.simulate_to_file(config, tmp_path / f"{seconds}.h5")
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
+        peaks.append(min(peak(config, tmp_path / f"{seconds}-{run}.h5") for run in range(2)))
     assert peaks[1] < 1.1 * peaks[0]
 
 

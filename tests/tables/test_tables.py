@@ -51,7 +51,9 @@ def points(tmp_path, data, name="n.csv"):
 def test_each_form_gives_the_clean_files_points(tmp_path, form):
     config = points(tmp_path, FORMS[form])
     np.testing.assert_allclose(config.points[0].xyz, XYZ)
-    assert config.points[0].names == ("A", "B") and not config.notes + config.warnings
+    assert config.points[0].names == ("A", "B") and not (
+        config.origin.notes or config.origin.warnings
+    )
 
 
 @pytest.mark.parametrize(
@@ -67,11 +69,11 @@ def test_each_form_gives_the_clean_files_points(tmp_path, form):
 )
 def test_encodings(tmp_path, encoding, label, warns):
     config = points(tmp_path, CLEAN.replace("A", label).encode(encoding))
-    assert config.points[0].names[0] == label and bool(config.warnings) == warns
-    assert not points(tmp_path, f"# {label}\n{CLEAN}".encode(encoding)).warnings
+    assert config.points[0].names[0] == label and bool(config.origin.warnings) == warns
+    assert not points(tmp_path, f"# {label}\n{CLEAN}".encode(encoding)).origin.warnings
     text = (CONFIGS / "runyang.yaml").read_text("utf-8").replace("title: ", f"title: {label} ")
     config = checked(parse_document(text.encode(encoding), "a.yaml"))
-    assert config.title.startswith(label) and bool(config.warnings) == warns
+    assert config.title.startswith(label) and bool(config.origin.warnings) == warns
 
 
 def test_spreadsheets(tmp_path):

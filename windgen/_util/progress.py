@@ -24,20 +24,14 @@ def progress(label: str, total: float, is_shown: bool) -> Iterator[Callable[[flo
 
             yield advance
     else:
-        yield _Log(label, total).advance
+        start = last = time.monotonic()
+        done = 0.0
 
+        def log(amount: float) -> None:
+            nonlocal done, last
+            done += amount
+            if (now := time.monotonic()) - last >= _SECONDS_BETWEEN_LINES:
+                last = now
+                print(f"{label}: {done / total:.0%} after {now - start:.0f} s", file=sys.stderr)
 
-class _Log:
-    def __init__(self, label: str, total: float) -> None:
-        self._label = label
-        self._total = total
-        self._done = 0.0
-        self._start = self._last = time.monotonic()
-
-    def advance(self, amount: float) -> None:
-        self._done += amount
-        now = time.monotonic()
-        if now - self._last >= _SECONDS_BETWEEN_LINES:
-            self._last = now
-            share = self._done / self._total
-            print(f"{self._label}: {share:.0%} after {now - self._start:.0f} s", file=sys.stderr)
+        yield log

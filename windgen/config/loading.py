@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
@@ -13,7 +14,7 @@ from windgen.config.checks import cross_check, missing_wind
 from windgen.config.document import Document, texts_in
 from windgen.config.measurements import with_measured_points, with_measurements
 from windgen.config.punctuation import read_user_yaml
-from windgen.config.schema import Config
+from windgen.config.schema import Config, Origin
 from windgen.config.site import with_mean_speed
 from windgen.config.standard import StandardMerge, with_standard
 from windgen.config.yaml_reader import read_yaml
@@ -52,7 +53,7 @@ def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None
     >>> config.simulation.dt, round(config.site.speed, 2)
     (0.5, 19.64)
     """
-    if isinstance(source, Config) and source.is_checked and not overrides:
+    if isinstance(source, Config) and source.origin.is_checked and not overrides:
         return source
     return checked(as_document(source), overrides)
 
@@ -140,7 +141,8 @@ def checked(document: Document, overrides: Mapping[str, Any] | None = None) -> C
     problems += cross_check(sections)
     if problems:
         raise document.refusal(problems)
-    config.remember(document.data, merge, notes, document.warnings)
+    notes, warnings = (list(dict.fromkeys(each)) for each in (notes, document.warnings))
+    config._origin = Origin(document.data, merge, notes, warnings, is_checked=True)
     return config
 
 
@@ -161,7 +163,11 @@ def _valid_sections(data: dict[str, Any], context: Any) -> dict[str, Any]:
     sections = {}
     for name, field in Config.model_fields.items():
         with suppress(ValidationError):
-            adapter: TypeAdapter[Any] = TypeAdapter(cast(Any, field.annotation))
             given = data.get(name, field.default)
-            sections[name] = adapter.validate_python(given, context=context)
+            sections[name] = _validator(name).validate_python(given, context=context)
     return sections
+
+
+@cache
+def _validator(section: str) -> TypeAdapter[Any]:
+    return TypeAdapter(cast(Any, Config.model_fields[section].annotation))

@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from operator import getitem
 from typing import Any
@@ -32,6 +33,18 @@ from windgen.wind.conditioning import MeasuredPoint
 from windgen.wind.layout import Layout
 from windgen.wind.points import PointGroup, Points
 from windgen.wind.target import WindTarget
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What the loader knows of a config, besides its values."""
+
+    given: dict[str, Any] | None = None
+    """The sections as the user gave them."""
+    merge: StandardMerge = field(default_factory=StandardMerge)
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    is_checked: bool = False
 
 
 class _Checking(type(Parameters)):  # type: ignore[misc]
@@ -91,11 +104,7 @@ class Config(Parameters, metaclass=_Checking):
     loads: Loads | None = Field(None, description="Forces, for `windgen loads`.")
     turbine: Turbine | None = Field(None, description="A turbine, for `windgen turbine`.")
 
-    _given: dict[str, Any] | None = PrivateAttr(None)
-    _is_checked: bool = PrivateAttr(False)
-    _merge: StandardMerge = PrivateAttr(default_factory=StandardMerge)
-    _notes: list[str] = PrivateAttr(default_factory=list)
-    _warnings: list[str] = PrivateAttr(default_factory=list)
+    _origin: Origin = PrivateAttr(default_factory=Origin)
 
     def __repr__(self) -> str:
         grid, rows = self.grid, {}
@@ -126,16 +135,13 @@ class Config(Parameters, metaclass=_Checking):
         copy = super().model_copy(update=update, deep=deep)
         if update:
             vars(copy).pop("all_points", None)  # It is cached, and was copied.
-            copy._is_checked, copy._given = False, self._given and {**self._given, **update}
+            given = self.origin.given and {**self.origin.given, **update}
+            copy._origin = replace(self.origin, given=given, is_checked=False)
         return copy
 
     @property
-    def is_checked(self) -> bool:
-        return self._is_checked
-
-    @property
-    def standard_merge(self) -> StandardMerge:
-        return self._merge
+    def origin(self) -> Origin:
+        return self._origin
 
     def plain(self) -> Any:
         plain = super().plain()
@@ -147,17 +153,17 @@ class Config(Parameters, metaclass=_Checking):
     def as_given(self) -> dict[str, Any]:
         """As `plain`, less what the standard filled in: that goes stale when the site changes."""
         plain = self.plain()
-        if self.standard and self.turbulence and self._given:
-            plain["site"] = _only_given(plain["site"], self._given.get("site"))
+        if self.standard and self.turbulence and (sections := self.origin.given):
+            plain["site"] = _only_given(plain["site"], sections.get("site"))
             for name in self.turbulence.components:
-                given = dict(self._given.get("turbulence") or {}).get(name)
+                given = dict(sections.get("turbulence") or {}).get(name)
                 plain["turbulence"][name] = _only_given(plain["turbulence"][name], given)
             self._restore_changes(plain, *FAMILIES)
         return plain
 
     def _restore_changes(self, plain: dict[str, Any], *kinds: str) -> None:
         """Writes these kinds of model as only the parameters that the user changed in them."""
-        for key, changes in self._merge.changes.items():
+        for key, changes in self.origin.merge.changes.items():
             *parents, kind = key.split(".")
             if kind in kinds:
                 section = reduce(getitem, parents, plain)
@@ -172,7 +178,7 @@ class Config(Parameters, metaclass=_Checking):
         if not (self.standard and self.site and self.turbulence):
             return {}
         numbers = {key: value for key, value in self.site if isinstance(value, float)}
-        site, turbulence = self._merge.defaults(self.standard, numbers)
+        site, turbulence = self.origin.merge.defaults(self.standard, numbers)
         parts = {"site": (self.site, site)} | {
             f"turbulence.{name}": (part, turbulence.get(name, {}))
             for name, part in self.turbulence.components.items()
@@ -183,21 +189,6 @@ class Config(Parameters, metaclass=_Checking):
                 usual = FAMILIES[key].parse(default) if key in FAMILIES else default
                 departures |= _differences(f"{section}.{key}", getattr(own, key), usual)
         return departures
-
-    def remember(
-        self, given: dict[str, Any], merge: StandardMerge, notes: list[str], warnings: list[str]
-    ) -> None:
-        """Marks it as checked, and keeps the user's own sections and the loader's messages."""
-        self._given, self._merge, self._is_checked = given, merge, True
-        self._notes, self._warnings = (list(dict.fromkeys(each)) for each in (notes, warnings))
-
-    @property
-    def notes(self) -> list[str]:
-        return self._notes
-
-    @property
-    def warnings(self) -> list[str]:
-        return self._warnings
 
     @property
     def measured_points(self) -> list[MeasuredPoint]:
@@ -247,7 +238,7 @@ class Config(Parameters, metaclass=_Checking):
             for speed in (flow.speed, flow.speed * factor)
         )
         for name, part in self.turbulence.components.items():
-            changes = self._merge.changes.get(f"turbulence.{name}.spectrum")
+            changes = self.origin.merge.changes.get(f"turbulence.{name}.spectrum")
             if changes is not None or part.spectrum == Spectrum.parse(usual[name]["spectrum"]):
                 spectrum = Spectrum.parse(scaled[name]["spectrum"] | (changes or {}))
                 parts[name] = part.model_copy(update={"spectrum": spectrum})

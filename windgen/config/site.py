@@ -77,16 +77,8 @@ class Site(Parameters):
         profile = self.profile or LogProfile.parse({})
         speed, height = profile.anchor(self.height) or (self.speed, self.height)
         assert speed is not None and height is not None
-        return Flow(
-            speed,
-            height,
-            profile,
-            self.roughness,
-            self.friction_velocity,
-            self.flow_angle,
-            self.veer,
-            self.inclination,
-        )
+        angles = self.flow_angle, self.veer, self.inclination
+        return Flow(speed, height, profile, self.roughness, self.friction_velocity, *angles)
 
 
 def with_mean_speed(data: dict[str, Any], context: Any) -> dict[str, Any]:

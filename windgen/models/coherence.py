@@ -24,7 +24,6 @@ STREAMLINE_WIDTH = 2e-3
 class Coherence(Model):
     """How alike the turbulence is at two points."""
 
-    registry: ClassVar[dict[str, type[Model]]] = {}
     independent: ClassVar[bool] = False
     """Whether distinct points have no coherence at all."""
 

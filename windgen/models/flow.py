@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -14,8 +13,6 @@ KARMAN = 0.4
 
 class Profile(Model):
     """How the mean speed varies with height."""
-
-    registry: ClassVar[dict[str, type[Model]]] = {}
 
     def speed(self, z: Array, flow: "Flow") -> Array:
         """Mean speed in m/s at heights z."""

@@ -1,7 +1,5 @@
 """Time lags between points, besides that of travel along the wind."""
 
-from typing import ClassVar
-
 from pydantic import Field
 
 from windgen._util.arrays import Array
@@ -12,8 +10,6 @@ from windgen.models.values import Number
 
 class Phase(Model):
     """A time lag between points at different heights."""
-
-    registry: ClassVar[dict[str, type[Model]]] = {}
 
     def lag(self, pairs: Pairs) -> Array:
         """Seconds by which a gust reaches the first point later than the second."""

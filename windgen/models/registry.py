@@ -10,19 +10,21 @@ from windgen.models.values import describe
 
 
 class Model(Parameters):
-    """A family declares an empty `registry`; each of its models has a `name`."""
+    """Each direct subclass is a family, with a `registry` of its models under their names."""
 
     name: ClassVar[str]
     registry: ClassVar[dict[str, type["Model"]]]
+
+    def __init_subclass__(cls) -> None:
+        if Model in cls.__bases__:
+            cls.registry = {}
 
     @classmethod
     def _build(cls, given: Any, handler: Any, context: Any) -> Any:
         if "registry" not in vars(cls):
             return super()._build(given, handler, context)
-        family, names = (
-            re.sub("(?<=.)([A-Z])", r" \1", cls.__name__).lower(),
-            ", ".join(cls.registry),
-        )
+        family = re.sub("(?<=.)([A-Z])", r" \1", cls.__name__).lower()
+        names = ", ".join(cls.registry)
         if isinstance(given, str):
             key, name, parameters = (), given, {}
         elif isinstance(given, dict) and isinstance(given.get("model"), str):
@@ -53,7 +55,7 @@ def name_of(model: Model) -> str:
 
 
 def families() -> list[type[Model]]:
-    return [family for family in Model.__subclasses__() if "registry" in vars(family)]
+    return Model.__subclasses__()
 
 
 ModelClass = TypeVar("ModelClass", bound=type[Model])

@@ -18,8 +18,6 @@ _Speed = Annotated[Number, Field(ge=0.1, le=300)]
 class SpeedHistory(Model):
     """The mean speed at `site.height` against time."""
 
-    registry: ClassVar[dict[str, type[Model]]] = {}
-
     def at(self, time: Array, duration: float) -> Array:
         raise NotImplementedError
 

@@ -20,10 +20,6 @@ from windgen.synthesis.process import Progress
 from windgen.version import __version__
 
 
-def _ignore(share: float) -> None:
-    pass
-
-
 @dataclass(frozen=True)
 class WrittenFile:
     path: Path
@@ -43,13 +39,13 @@ def require_room_for_arrays(plan: Plan) -> None:
 def run_to_arrays(plan: Plan, realization: int) -> Field:
     steps = plan.grid.steps
     arrays = {name: np.empty((rows, steps), plan.dtype) for name, rows in plan.shapes.items()}
-    _generate(plan, realization, arrays, _ignore)
+    _generate(plan, realization, arrays, lambda share: None)
     time = np.arange(steps) * plan.grid.dt
     return Field.of(time, plan.coordinates, arrays, _attributes(plan, realization))
 
 
 def run_to_file(
-    plan: Plan, realization: int, path: Path, force: bool, progress: Progress = _ignore
+    plan: Plan, realization: int, path: Path, force: bool, progress: Progress
 ) -> WrittenFile:
     grid = plan.grid
     with create_file(path, force) as file:

@@ -58,10 +58,6 @@ class WindPlan:
         self.generator = settings.generator.create(self._setup)
         self.method = self.generator.name
 
-    @property
-    def blend_error(self) -> float:
-        return self.blend.error if self.blend else 0.0
-
     @cached_property
     def scheme_errors(self) -> Errors:
         with workers(1, 1):

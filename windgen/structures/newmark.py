@@ -1,4 +1,4 @@
-"""M x'' + C x' + K x = p(t), by the average acceleration method (Newmark 1959)."""
+"""M x'' + C x' + K x = L p(t), by the average acceleration method (Newmark 1959)."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from windgen._util.arrays import Array
 
 @dataclass(frozen=True)
 class System:
-    """M x'' + C x' + K x = load p(t)."""
+    """M, C, K, and L (`load`), which maps the loads p onto the degrees of freedom."""
 
     mass: Array
     damping: Array

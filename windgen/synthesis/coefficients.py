@@ -1,6 +1,6 @@
 """Fourier coefficients c_jl = sqrt(2 df) sum over m of H_jm z_ml, with random phasors z.
 
-This is the pass over frequencies of the spectral representation (Shinozuka and Jan 1972).
+That is for `single` (Shinozuka and Jan 1972); the other schemes keep several terms in each band.
 """
 
 from dataclasses import dataclass
@@ -63,7 +63,7 @@ class Coefficients:
     def _at_nodes(
         self, bands: range, factor: Factor, member: Channels, summation: Summation, phasors: Array
     ) -> Array:
-        """Where H is smooth across a band, the nodes that stand in for its lines can carry H too.
+        """Where H is smooth across a band, it is taken at a few nodes and not at each line.
 
         That turns the n matrices of a `deodatis` band into a few products.
         """

@@ -1,6 +1,6 @@
 """The frequency lines f_ml = (l + offset_m) df of channel m in band l, and the time steps.
 
-The offset is 1 for `single`, and m / n for `ding` (Ding et al. 2011) and `deodatis` (1996).
+The offset is 1 for `single`, and m / n, m = 1..n, for `ding` (2011) and `deodatis` (1996).
 """
 
 import math
@@ -22,14 +22,14 @@ class Grid:
     spacing: float
     """df, in Hz."""
     count: int
-    """N."""
+    """N, the number of bands up to the cut-off."""
     channels: int
-    """n."""
+    """n, the number of channels."""
     dt: float
     steps: int
     f_low: float = 0.0
     is_continuous: bool = False
-    """For a filter, which has no lines: one band reaches up to the cut-off."""
+    """True for a filter, which has no lines: one band reaches up to the cut-off."""
 
     @property
     def f_up(self) -> float:
@@ -59,7 +59,7 @@ class Grid:
 
     @property
     def _lowest_kept(self) -> float:
-        # Kept alone, the last of a band's several lines would give one channel the whole band.
+        # If f_low is a band's top edge, the line there goes too: it would feed only one channel.
         edge = self.f_low / self.spacing
         is_last_line = self.lines_per_band > 1 and abs(edge - round(edge)) < _ROUNDING
         return self.f_low + _ROUNDING * self.spacing * (2 if is_last_line else -1)
@@ -78,7 +78,7 @@ class Grid:
         return lines >= self._lowest_kept
 
     def factor_frequencies(self, bands: range, channels: Indices) -> Array:
-        """Where H is taken: (band, 1), or (band, channel) when each column has its own."""
+        """Where G = H H* is factorised: (band, 1), or for `deodatis` (band, channel)."""
         if self.scheme == "deodatis":
             return self.lines(bands, channels).T
         offset = 1.0 if self.scheme == "single" else 0.5

@@ -59,7 +59,7 @@ class Channels:
     """Channels with their spectra and delays. A channel is one component at one point."""
 
     indices: Indices
-    """Their places among all channels, which decide their random phases and their lines."""
+    """Their numbers among all channels, which decide their random phases and their lines."""
     spectra: Callable[[Array, slice | Indices], Array]
     """One-sided densities per hertz for some of them: (channel, f), or (1, f) if all alike."""
     delays: Array

@@ -1,14 +1,16 @@
 """The threads, memory and MPI ranks that a generator may use."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from windgen._util.ranges import share
 
@@ -84,11 +86,17 @@ class Workers:
             yield pending.popleft().result()
 
 
+@lru_cache(1)
+def _libraries(imported_modules: int) -> ThreadpoolController:
+    """Finding them takes milliseconds, and only an import can bring another."""
+    return ThreadpoolController()
+
+
 @contextmanager
 def workers(count: int, threads: int) -> Iterator[Workers]:
     """`count` workers; BLAS gets whatever they leave of `threads`."""
     executor = ThreadPoolExecutor(count)
-    with threadpool_limits(max(1, threads // count)):
+    with _libraries(len(sys.modules)).limit(limits=max(1, threads // count)):
         try:
             yield Workers(executor, count)
         finally:

@@ -19,14 +19,8 @@ class SubCoherence:
         self.always_valid = whole.always_valid
         self.is_smooth = whole.is_smooth
         self.kinks = whole.kinks
-
-    @property
-    def _places(self) -> Indices:
-        return self._channels[self._channels < len(self._whole.positions)]
-
-    @property
-    def positions(self) -> Array:
-        return self._whole.positions[self._places]
+        self._places = channels[channels < len(whole.positions)]
+        self.positions = whole.positions[self._places]
 
     @property
     def coordinates(self) -> Array:

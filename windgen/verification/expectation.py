@@ -18,7 +18,7 @@ class Lines(NamedTuple):
 
     f: Array
     taken_at: Array
-    """Where the spectra give their variance."""
+    """The frequency at which S is evaluated for each line; for `ding` it differs from `f`."""
     widths: Array
 
 
@@ -118,5 +118,5 @@ class FilterExpectation:
 
 
 def averaging_gain(f: Array, grid: Grid) -> Array:
-    """The most of a line's variance that survives averaging over the record."""
+    """An upper bound on the share of a line's variance that is left in the record's mean."""
     return np.minimum(1, (grid.steps * np.sin(np.pi * f * grid.dt)) ** -2.0)

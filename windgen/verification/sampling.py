@@ -1,4 +1,4 @@
-"""Which pairs of points are checked, and which few more closely. Always the same ones."""
+"""Chooses, without randomness, the pairs that `verify` checks, and a few to check in detail."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -14,7 +14,7 @@ _FARTHER_NEIGHBOUR = 8
 
 
 def spread_through(items: Indices, most: int) -> Indices:
-    """So many of them, with the first and the last, in order."""
+    """At most `most` items, spread through the list in order, with the first and the last."""
     if len(items) <= most:
         return items
     # One from each of `most` runs. Steps of the golden ratio do not fall in with a grid's rows.

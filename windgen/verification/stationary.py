@@ -117,10 +117,11 @@ def demodulated(
             parts, wind.mixture(used, weights / weights.sum() / factor[used] ** 2)
         )
         spread = float(factor[used].max() / factor[used].min())
+        error = wind.blend.error + _BLUR * np.log(spread)
         allowance = replace(
             ensemble.allowance,
-            everywhere=ensemble.allowance.everywhere + wind.blend_error + _BLUR * np.log(spread),
-            of_spectra=ensemble.allowance.of_spectra + wind.blend_error + _BLUR * np.log(spread),
+            everywhere=ensemble.allowance.everywhere + error,
+            of_spectra=ensemble.allowance.of_spectra + error,
             scatter=spread**0.5,
             strength=spread,
         )

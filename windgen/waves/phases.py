@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -18,8 +18,6 @@ _Time = Annotated[Number, Field(ge=0, le=1e30)]
 
 class WavePhases(Model):
     """The phases of the waves."""
-
-    registry: ClassVar[dict[str, type[Model]]] = {}
 
 
 @register

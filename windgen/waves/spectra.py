@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -19,7 +19,6 @@ _PeakPeriod = Annotated[Number, Field(ge=0.01, le=1000)]
 class SeaSpectrum(Model):
     """A one-sided density per hertz, scaled so that the significant height is 4 sigma."""
 
-    registry: ClassVar[dict[str, type[Model]]] = {}
     significant_height: Number = Field(ge=1e-4, le=50, description="Hs, in m.")
 
     @property

@@ -24,7 +24,7 @@ class ComponentCoherence:
         self._model = model
         self._layout = layout
         self.time_lags = lags
-        self.size = len(layout)
+        self.positions, self.size = layout.positions, len(layout)
         self.is_real = lags.are_delays
         self.is_smooth = model.is_smooth
         form = model.between(layout.from_first())
@@ -42,10 +42,6 @@ class ComponentCoherence:
         in_line = np.abs(np.diff(positions) - steps.distance) <= 1e-10 * steps.distance
         apart = steps.distance > 1e-9 * positions[-1]
         return Chain(positions, from_first.rate) if (in_line & apart).all() else None
-
-    @property
-    def positions(self) -> Array:
-        return self._layout.positions
 
     @cached_property
     def coordinates(self) -> Array:
@@ -87,15 +83,11 @@ class CoupledCoherence:
         self._spectra = spectra
         self._sign = sign
         self._places = parts["u"].size
-        self.size = 2 * self._places
+        self.positions, self.size = parts["u"].positions, 2 * self._places
         self.is_real = all(part.is_real for part in parts.values())
         self.is_smooth = all(part.is_smooth for part in parts.values())
         self.kinks: Sequence[float] = sorted({f for name in parts for f in spectra[name].kinks})
         self.delays = np.concatenate([parts[name].time_lags.delays for name in "uw"])
-
-    @property
-    def positions(self) -> Array:
-        return self._parts["u"].positions
 
     @property
     def coordinates(self) -> Array:

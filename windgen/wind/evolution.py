@@ -1,7 +1,7 @@
 """An evolutionary field (Priestley 1965) as x(t) = sum of g_k(U(t)) x_k(t).
 
 The x_k are stationary fields with the same phases, at a few mean speeds U_k. H(f, t) depends on
-time only through U, and smoothly, so the weights g_k of an interpolation in log U serve every f.
+time only through U, so g_k = (U / U_k) x (the Lagrange weight of U_k in log U) serves every f.
 """
 
 from collections.abc import Callable, Iterator
@@ -66,7 +66,7 @@ def choose_blend(
 def _blended_and_exact(
     target_at: TargetAt, blend: SpeedBlend, positions: Array, f: Array
 ) -> Iterator[list[tuple[Array, Array]]]:
-    """Midway between each two speeds: H of each run of channels, shaped (f, row, column)."""
+    """Midway between each two speeds: the blended and the exact H, shaped (f, row, column)."""
 
     def roots(factor: float) -> list[Array]:
         groups = target_at(factor, positions).groups

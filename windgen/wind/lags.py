@@ -1,6 +1,6 @@
 """Time lags tau_jk = dx / U (Taylor 1938) + any lag with height, split as d_j - d_k + rest.
 
-The delays d cost nothing. Only the rest makes the coherence matrix complex, and keeping it small
+d_j is a phase shift of point j. Only the rest makes the coherence complex, and keeping it small
 keeps that matrix smooth in frequency.
 """
 

@@ -14,7 +14,6 @@ from windgen.models.registry import Model
 class Spectrum(Model):
     """A one-sided spectral density per hertz."""
 
-    registry: ClassVar[dict[str, type[Model]]] = {}
     components: ClassVar[tuple[str, ...]] = ("u", "v", "w")
     """What it can describe. For `uw` it gives the size of the co-spectrum."""
 

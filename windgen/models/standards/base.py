@@ -31,7 +31,6 @@ class Unconfirmed(NamedTuple):
 class Standard(Model):
     """A design code, which fills in the profile and the turbulence."""
 
-    registry: ClassVar[dict[str, type[Model]]] = {}
     follows_speed: ClassVar[bool] = False
     """Whether the parameters of its spectra depend on `site.speed`."""
 

@@ -64,7 +64,7 @@ def _folded(name: str) -> str:
 
 
 class DiskState:
-    """What is on disk of some tasks' files, and what the rest will need."""
+    """Which tasks' files are done or cut short, and the bytes (`size`) that the rest need."""
 
     def __init__(self, tasks: Tasks, options: CampaignOptions) -> None:
         self._tasks = tasks

@@ -16,7 +16,7 @@ _MEAN_WORTH_A_WARNING = 0.15
 
 
 def before_run(plan: Plan) -> Iterator[str]:
-    yield from plan.config.warnings
+    yield from plan.config.origin.warnings
     for name, part in (("wind", plan.wind), ("sea", plan.sea)):
         if part and part.grid.duration > part.grid.period + part.grid.dt / 2:
             yield (
@@ -84,7 +84,7 @@ def all_warnings(plan: Plan) -> list[str]:
 
 def notes(plan: Plan) -> Iterator[str]:
     """Remarks on the config. Unused keys are allowed, so that any config can switch method."""
-    yield from plan.config.notes
+    yield from plan.config.origin.notes
     if plan.config.measurements and plan.config.points[-1].name == MEASURED_GROUP:
         yield f'the places of records are among the points, in the group "{MEASURED_GROUP}"'
     method = plan.method if plan.wind else None

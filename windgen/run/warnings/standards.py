@@ -27,7 +27,7 @@ def before_run(plan: WindPlan) -> Iterator[str]:
 
 def notes(plan: WindPlan) -> Iterator[str]:
     config, flow = plan.config, plan.target.layout.flow
-    standard, merge = config.standard, config.standard_merge
+    standard, merge = config.standard, config.origin.merge
     if not (standard and config.turbulence and merge.extent):
         return
     yield from _departure_notes(config)
@@ -52,7 +52,7 @@ def _departure_notes(config: Config) -> Iterator[str]:
     if departures:
         yield f"the standard is replaced in {', '.join(departures)}"
     for key, (own, usual) in departures.items():
-        if own is None and key not in config.standard_merge.given:
+        if own is None and key not in config.origin.merge.given:
             model, _, parameter = key.rpartition(".")
             yield (
                 f"{model} names its model, so it lacks the standard's {parameter} of {usual:g}; "
@@ -79,7 +79,7 @@ def _held_height_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
     low, high = standard.held_heights
     is_held = _held_at(plan, z) != z
     # Naming the code's own law drops its held heights, which the user may not have meant.
-    is_named = "site.profile.model" in plan.config.standard_merge.given
+    is_named = "site.profile.model" in plan.config.origin.merge.given
     is_same_law = "site.profile" not in plan.config.departures_from_standard()
     for side, height, beyond in (("below", low, z < low), ("above", high, z > high)):
         if is_named and is_same_law and (beyond & ~is_held).any():
@@ -115,7 +115,7 @@ def _site_speed_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
         ("model", "min_height", "cutoff_height", "gradient_height"),
     )
     # The profile has only those of the code's held heights that some point passes.
-    is_coded = not any(f"site.profile.{key}" in plan.config.standard_merge.given for key in keys)
+    is_coded = not any(f"site.profile.{key}" in plan.config.origin.merge.given for key in keys)
     height = np.array(flow.height)
     held = np.clip(height, *standard.held_heights) if is_coded else flow.profile.held(height)
     speed = float(flow.speed_at(held))
@@ -136,7 +136,7 @@ def _streamline_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
         name
         for name, part in parts.items()
         if isinstance(part.coherence, NoCoherence | StreamlineCoherence)
-        and f"turbulence.{name}.coherence" not in plan.config.standard_merge.given
+        and f"turbulence.{name}.coherence" not in plan.config.origin.merge.given
         and name != "u"
     ]
     of_u = parts["u"].coherence if "u" in parts else None

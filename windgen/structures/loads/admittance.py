@@ -15,8 +15,6 @@ from windgen.models.values import Number
 class Admittance(Model):
     """The squared admittance against f B / U, with B the width. It shifts no phase."""
 
-    registry: ClassVar[dict[str, type[Model]]] = {}
-
     def squared(self, reduced_frequency: Array) -> Array:
         raise NotImplementedError
 

@@ -25,7 +25,7 @@ _VALUES_AT_ONCE = 2 * 10**6
 
 @register
 class Morison(Load):
-    """Waves on a rigid pile that stands on the sea bed. Its name is free to choose.
+    """Waves on a rigid pile on the sea bed. Its key in `loads.groups` need not name any points.
 
     Per unit length, rho Cm (pi D^2 / 4) a + rho Cd D v |v| / 2, with linear kinematics.
     """

@@ -1,11 +1,11 @@
 """Quasi-steady wind loads per unit length (Davenport 1962), and what every load provides.
 
-Buffeting is rho U B (2 C u + C' w) / 2, and drag is rho C B (U + u) |U + u| / 2.
+Buffeting is rho U B (2 C u + K w) / 2, with K = C_D' - C_L, C_L' + C_D, or C_M' (times B again).
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -24,8 +24,6 @@ _BLENDED_SPEEDS = 5
 
 class Load(Model):
     """How a part of the structure turns flow into force."""
-
-    registry: ClassVar[dict[str, type[Model]]] = {}
 
 
 @dataclass(frozen=True)
@@ -173,7 +171,7 @@ def _filtered_gusts(
 
 @register
 class Drag(WindLoad):
-    """rho C B (U + u)^2 / 2 on towers, piers and cables. It reverses if the wind does."""
+    """rho C B (U + u) |U + u| / 2 on towers, piers and cables. It reverses if the wind does."""
 
     name = "drag"
     coefficient: Number = Field(gt=0, le=1e3, description="C, referred to the width.")

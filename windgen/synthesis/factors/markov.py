@@ -1,6 +1,6 @@
 """The closed-form factor of exponential coherence along a line (Cao et al. 2000).
 
-Such a process is Markov, x_j = r_j x_(j-1) + sqrt(1 - r_j^2) z_j, whatever the spacing.
+It is Markov: x_j = r_j x_(j-1) + sqrt(1 - r_j^2) z_j, with r_j = exp(-rate(f) gap_j).
 """
 
 from collections.abc import Iterator

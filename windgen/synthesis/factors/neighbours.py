@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import pieces
@@ -64,8 +65,6 @@ def _on_a_lattice(coordinates: Array) -> Array:
 
 def _coarse_to_fine(points: Array) -> Indices:
     """Each next point is the furthest from all before it."""
-    from scipy.spatial import KDTree
-
     tree = KDTree(points)
     first = int(((points - np.rint(points.mean(axis=0))) ** 2).sum(axis=1).argmin())
     squares = ((points - points[first]) ** 2).sum(axis=1)
@@ -87,8 +86,6 @@ def _coarse_to_fine(points: Array) -> Indices:
 
 def _nearest_earlier(points: Array, count: int) -> Indices:
     """Shaped (point, count), and padded with the number of points."""
-    from scipy.spatial import KDTree
-
     total = len(points)
     nearest = np.full((total, count), total)
     start = min(count + 1, total)

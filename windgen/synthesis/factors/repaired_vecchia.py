@@ -5,9 +5,9 @@ Dividing each by its own sigma gives it the right spectrum, whatever else is off
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice, pieces
@@ -17,9 +17,6 @@ from windgen.synthesis.factors.neighbours import Graph
 from windgen.synthesis.factors.panel import Knot, Panel
 from windgen.synthesis.factors.vecchia import VecchiaFactor
 from windgen.synthesis.resources import Workers
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 # Smaller entries of L are dropped from its rows, which costs about 0.1 % of a variance.
 _NEGLIGIBLE = 1.5e-3
@@ -58,9 +55,7 @@ class RepairedVecchiaFactor(VecchiaFactor):
         vectors *= self._gains_at(f)[:, :, None]
         return vectors
 
-    def _innovations(self, f: float, sizes: Array) -> "csr_array":
-        from scipy.sparse import csr_array
-
+    def _innovations(self, f: float, sizes: Array) -> csr_array:
         block = self._panel.matrices(np.array([[f]]))[:, 0]
         rows, columns = np.nonzero(block)
         coarse = self._graph.positions[self._coarse]
@@ -81,8 +76,6 @@ class RepairedVecchiaFactor(VecchiaFactor):
 
         A row is its neighbours' rows, weighted, and few of its entries matter.
         """
-        from scipy.sparse import csr_array
-
         regressions, innovations = self._system(f)
         size = len(self._graph.channels)
         variances = np.empty(size, self._weights.real.dtype)

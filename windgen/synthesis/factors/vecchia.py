@@ -3,9 +3,8 @@
 L is never formed. The weights B and S are interpolated between knots in log f.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from scipy.sparse import csr_array, diags_array
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice, pieces, pieces_within
@@ -13,9 +12,6 @@ from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.chebyshev import lagrange_weights
 from windgen.synthesis.factors.base import Factor, multiply
 from windgen.synthesis.factors.neighbours import Graph
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 _CACHED_BYTES = 10**6
 _ENTRIES_AT_ONCE = 2 * 10**6
@@ -51,10 +47,8 @@ class VecchiaFactor(Factor):
         columns[graph.channels] = swept[:-1]
         return columns.reshape(vectors.shape)
 
-    def _system(self, f: float) -> tuple["csr_array", "csr_array"]:
+    def _system(self, f: float) -> tuple[csr_array, csr_array]:
         """B and S in x = B x + S z, in the order of the sweep. B has a spare last column."""
-        from scipy.sparse import csr_array
-
         graph, size = self._graph, len(self._graph.channels)
         shares = lagrange_weights(self._log_f, np.log([f]))[:, 0].astype(self._weights.real.dtype)
         weights = shares @ self._weights
@@ -62,9 +56,7 @@ class VecchiaFactor(Factor):
         data = weights[:, :-1].ravel(), graph.neighbours.ravel(), starts
         return csr_array(data, (size, size + 1)), self._innovations(f, weights[:, -1])
 
-    def _innovations(self, f: float, sizes: Array) -> "csr_array":
-        from scipy.sparse import diags_array
-
+    def _innovations(self, f: float, sizes: Array) -> csr_array:
         return diags_array(sizes, format="csr")
 
     def covariance(self, f: float) -> Covariance:

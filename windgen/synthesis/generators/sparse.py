@@ -3,17 +3,20 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from windgen._util.arrays import Array
 from windgen.synthesis.accuracy import excess
-from windgen.synthesis.factors.sparse import SparseSource
+from windgen.synthesis.factors.base import FactorSource
 from windgen.synthesis.generators.base import ErrorBounds, register
 from windgen.synthesis.generators.fft import FftGenerator
-from windgen.synthesis.generators.sparse_trial import Forecast, forecast
-from windgen.synthesis.process import Setup
+from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import workers
+
+if TYPE_CHECKING:
+    from windgen.synthesis.generators.sparse_trial import Forecast
 
 _ERROR_WORTH_A_WARNING = 0.05
 _REMEDY = "Raise simulation.neighbours, or use the method sfft"
@@ -30,7 +33,6 @@ class SparseGenerator(FftGenerator):
     name = "sparse"
     schemes = ("single",)
     is_dense = False
-    source = SparseSource
     used_keys = ("tolerance", "neighbours")
 
     def __init__(self, setup: Setup) -> None:
@@ -38,9 +40,16 @@ class SparseGenerator(FftGenerator):
         super().__init__(replace(setup, neighbours=self._neighbours))
         self.diagnostics.neighbours = self.choices["neighbours"] = self._neighbours
 
+    def _source(self, group: Group) -> type[FactorSource]:
+        from windgen.synthesis.factors.sparse import SparseSource  # It imports SciPy.
+
+        return SparseSource if group.needs_factorising else super()._source(group)
+
     @cached_property
-    def forecast(self) -> Forecast | None:
+    def forecast(self) -> "Forecast | None":
         """For the group that fares worst; None if every group is sure to fare well."""
+        from windgen.synthesis.generators.sparse_trial import forecast
+
         threads = self.setup.resources.threads
         groups = [each for each in self.setup.groups if each.needs_factorising]
         with workers(threads, threads) as pool:

@@ -18,7 +18,7 @@ from windgen.verification.sampling import spread_through
 # The coherence is averaged over the pairs of this many points. That errs on the high side, as
 # each point's coherence of 1 with itself stands for all the points around it.
 _MOST_POINTS = 64
-# The mean is sharp enough to show small errors of the expectation itself.
+# Widens the bounds: the mean scatters so little that the target's own error would show.
 _SLACK = 0.02
 
 

@@ -1,4 +1,4 @@
-"""Autocorrelation, co-coherence, phase and normality of one history or pair, with scores."""
+"""Tests of a history (autocorrelation, normality) or a pair (correlation, coherence, phase)."""
 
 import math
 from collections.abc import Iterator
@@ -95,7 +95,7 @@ def normal_shares(history: Array) -> Array:
 
 
 def normality(shares: Array, covariances: Array, steps: float) -> Iterator[Test]:
-    """`steps` counts those with fresh randomness, in all the records."""
+    """Tests `shares` against the normal law. `steps` counts the unrepeated ones in all records."""
     of_increments = -np.diff(covariances[0], 2)
     correlations = of_increments / of_increments.max()
     # With the mean and the variance removed, only third and higher powers of these remain.
