@@ -51,6 +51,7 @@ def test_python_examples_run(site, monkeypatch, text):
     assert {"field", "total_speed"} & names.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [each for each in PAGES if "```sh" in each.read_text("utf-8")],

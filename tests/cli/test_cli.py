@@ -77,6 +77,7 @@ def test_a_repeating_wind_warns(command):
     assert "repeats every 16 s" in command("simulate", case(duration=17), "--quiet").stderr
 
 
+@pytest.mark.slow
 def test_every_example_is_listed_and_valid(command):
     names = [row.split()[0] for row in command("init").stdout.splitlines()]
     assert sorted(names) == sorted(path.stem for path in CONFIGS.glob("*.yaml"))

@@ -254,6 +254,7 @@ ANY_VALUE = st.recursive(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", [key for key in leaves(FULL) if key.count(".") < 4][::2])
 @given(value=ANY_VALUE)
 def test_any_value_is_accepted_or_explained(key, value):

@@ -232,6 +232,7 @@ def test_the_tcl_script_issues_the_same_commands(command, loaded, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_turbine_exports_and_a_grid_format_refuses_it(command):
     command("simulate", CONFIGS / "turbine.yaml", "--set=simulation.duration=5")
     command("turbine", "turbine.h5", "-o", "out.h5")

@@ -115,6 +115,7 @@ WORDS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.sampled_from(list(VARIANTS)), st.integers(2, 62), st.sampled_from(WORDS))
 def test_any_changed_value_gives_a_config_or_a_clear_error(command, tmp_path, name, row, word):

@@ -91,6 +91,7 @@ def downwind(points, site=None, **simulation):
     return turbine({"category": "A"}, site=site, points=points, simulation=simulation)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "config",
     [

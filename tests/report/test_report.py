@@ -5,6 +5,7 @@ import pytest
 from cases import case
 
 
+@pytest.mark.slow
 def test_the_report_is_self_contained_and_keeps_text_as_text(command, tmp_path):
     points = [
         {
@@ -27,6 +28,7 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(command, tmp_path):
     assert "also the input" in command("report", "case.h5", "-o", "case.h5", "--force").stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{"N": 1}, {"method": "ar", "order": 2}], ids=str)
 def test_the_report_of_one_short_history(command, tmp_path, settings):
     command("simulate", case([{"xyz": [[0, 0, 50]]}], **settings))

@@ -91,6 +91,7 @@ def test_cases_have_their_own_phases_unless_asked_and_keep_them_as_the_sweep_gro
         np.testing.assert_array_equal(values, channels(windgen.simulate(case())))
 
 
+@pytest.mark.slow
 def test_jobs_give_the_same_fields(serial, tmp_path):
     result = launch(tmp_path / "jobs", campaign(), "--jobs", "2", "--threads", "2", "--json")
     reports = [json.loads(row) for row in result.stdout.splitlines()]
@@ -126,6 +127,7 @@ def test_resume_redoes_only_what_is_missing_or_broken(serial, command, tmp_path)
     )
 
 
+@pytest.mark.slow
 @needs_signals
 @pytest.mark.parametrize(("number", "jobs"), [("SIGKILL", 1), ("SIGTERM", 2)])
 def test_a_campaign_killed_halfway_and_resumed_equals_one_that_was_not(tmp_path, number, jobs):
@@ -144,6 +146,7 @@ def test_a_campaign_killed_halfway_and_resumed_equals_one_that_was_not(tmp_path,
     assert_same(fields(folder), fields(tmp_path / "whole"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "ranks"),
     [((), 0), (("--jobs=2", "--threads=2"), 0), pytest.param((), 2, marks=needs_mpi)],
@@ -155,6 +158,7 @@ def test_one_failed_case_does_not_stop_the_others(tmp_path, arguments, ranks):
     assert "20-00-1.h5 failed: " in result.stderr and "7 written, 1 failed" in result.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the workers through /proc")
 def test_a_job_that_is_killed_costs_only_its_own_file(tmp_path):
     (tmp_path / "a.yaml").write_text(
@@ -309,6 +313,7 @@ def test_a_closed_pipe_ends_quietly(tmp_path):
         assert (process.stderr.read(), process.wait()) == (b"", 141)
 
 
+@pytest.mark.slow
 @needs_mpi
 def test_ranks_share_a_campaign(serial, tmp_path):
     result = launch(tmp_path / "ranks", campaign(), ranks=3)
@@ -318,6 +323,7 @@ def test_ranks_share_a_campaign(serial, tmp_path):
     assert again.returncode == 2 and again.stderr.count("exists; use --force") == 1
 
 
+@pytest.mark.slow
 @needs_mpi
 @pytest.mark.parametrize(
     "config",
@@ -354,6 +360,7 @@ main()
 """
 
 
+@pytest.mark.slow
 @needs_mpi
 @pytest.mark.parametrize("rank", [0, 1])
 def test_a_failing_rank_ends_the_job(tmp_path, rank):

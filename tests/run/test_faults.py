@@ -38,6 +38,7 @@ def start(folder, config, *arguments):
     return process
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
 def test_a_stopped_run_leaves_the_existing_file_alone(tmp_path, name):
@@ -50,6 +51,7 @@ def test_a_stopped_run_leaves_the_existing_file_alone(tmp_path, name):
     assert len(names(tmp_path)) == 2 + (name == "SIGKILL")
 
 
+@pytest.mark.slow
 @posix_only
 def test_of_two_runs_at_one_path_the_first_to_finish_keeps_it(tmp_path):
     with start(tmp_path, case(line(12), method="sr", N=2048)) as slow:
@@ -71,6 +73,7 @@ main()
 """
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize(
     "arguments",
@@ -130,6 +133,7 @@ def test_every_command_refuses_a_faulty_input(command, tmp_path, fault):
     assert names(tmp_path) == ["a.h5"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the estimates are made for Linux")
 @pytest.mark.parametrize("example", ["runyang", "iec-31x31", "tower-100"])
 def test_the_estimates_of_check_are_within_30_percent(command, tmp_path, example):

@@ -40,6 +40,7 @@ def test_every_dataset_is_described(written):
         assert file.attrs["format_version"] == 1
 
 
+@pytest.mark.slow
 def test_output_larger_than_the_budget_streams(tmp_path):
     config = case(line(250), N=2**15)
     (path,) = windgen.simulate_to_file(config, tmp_path / "a.h5", memory="110MB")
@@ -77,6 +78,7 @@ def test_the_slower_of_two_runs_does_not_replace_the_faster(tmp_path):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.slow
 def test_a_failed_write_keeps_the_old_file(tmp_path):
     resource = pytest.importorskip("resource")
     (tmp_path / "a.yaml").write_text(yaml.safe_dump(case(N=2**15)))

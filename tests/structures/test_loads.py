@@ -245,6 +245,7 @@ def test_another_config_supplies_the_section(command, tmp_path):
         assert "written by `windgen loads`" in command(name, "wind-loads.h5").stderr
 
 
+@pytest.mark.slow
 def test_stonecutters_from_config_to_report(command, tmp_path):
     short = "--set=simulation.N=32", "--set=simulation.duration=16"
     assert command("simulate", CONFIGS / "stonecutters.yaml", *short).exit_code == 0

@@ -115,6 +115,7 @@ def test_interpolation_keeps_the_variance(respond, duration):
     np.testing.assert_allclose(out["tower/wind_speed"][5, ::2] - 25, u[1], atol=1e-4)
 
 
+@pytest.mark.slow
 def test_sampled_spectra_peak_at_multiples_of_the_rotor_speed(respond):
     settings = {"site.profile": "uniform", "turbulence.u.coherence.cy": 10, "turbine.substeps": 2}
     dense = {f"points.1.grid.{axis}.count": 11 for axis in "yz"}
@@ -163,6 +164,7 @@ def test_what_the_turbine_lacks_is_named(command, setting, message):
     assert result.exit_code == 2 and message in result.stderr
 
 
+@pytest.mark.slow
 def test_a_coarse_field_warns_and_the_file_opens_everywhere(command):
     coarse = "--set=simulation.dt=0.5", "--set=simulation.duration=30"
     command("simulate", CONFIGS / "turbine.yaml", *coarse)
@@ -179,6 +181,7 @@ def circles(radii, count):
     return {"xyz": [[0, 0, 80], *np.round(xyz, 9).tolist()]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("coherence", "speed", "rotor"),
     [
@@ -235,6 +238,7 @@ def excess(said):
     return int(re.search(r"tower's top in 0.15 to 1.5 Hz about (\d+)% too high", said)[1])
 
 
+@pytest.mark.slow
 def test_coarse_points_warn_and_the_advised_ones_do_not(command):
     said = command("check", CONFIGS / "turbine.yaml").stderr
     assert excess(said) > 18  # The excess over 25 x 25 points, in a band with more slow gusts.
@@ -252,6 +256,7 @@ def test_a_coarse_tower_alone_is_named(command):
     assert "; simulate tower points" in said and said.count("in the first case") == 1
 
 
+@pytest.mark.slow
 def test_the_records_tell_the_spacing_error_of_an_unknown_model(command):
     made = command("simulate", CONFIGS / "turbine.yaml", "--set=turbine.substeps=1").stderr
     assert excess(command("turbine", "turbine.h5").stderr) == excess(made)

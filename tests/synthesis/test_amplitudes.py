@@ -18,6 +18,7 @@ def ensemble(config, count, name="u"):
     return np.array([run_to_arrays(plan, index)[name] for index in range(count)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["fft", "sparse"])
 def test_the_variance_scatters_alike_at_every_point(method):
     """With line variances v, its coefficient of variation is sqrt(sum v^2) / sum v."""

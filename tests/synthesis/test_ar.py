@@ -120,6 +120,7 @@ def peak(config, path):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_duration(tmp_path):
     peaks = []
     for seconds in (5000, 20_000):
@@ -128,6 +129,7 @@ def test_memory_does_not_grow_with_the_duration(tmp_path):
     assert peaks[1] < 1.1 * peaks[0]
 
 
+@pytest.mark.slow
 def test_a_cut_off_is_approached_and_said(command):
     result = command(
         "simulate", case(method="ar", f_up=0.4, duration=5000, order=64, scheme="ding")

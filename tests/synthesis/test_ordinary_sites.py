@@ -81,6 +81,7 @@ def sites(draw, columns=14, rows=6):
     return points, turbulence, site
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(sites(), st.sampled_from(["sfft", "sparse", "fft"]))
 def test_an_ordinary_site_is_right_or_warned_of_with_a_true_figure(site, method):
@@ -90,6 +91,7 @@ def test_an_ordinary_site_is_right_or_warned_of_with_a_true_figure(site, method)
     assert_right_or_warned_of(config, true)
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(sites(columns=4, rows=3))
 def test_ar_on_an_ordinary_site_is_right_or_warned_of(site):
@@ -108,6 +110,7 @@ def test_ar_on_an_ordinary_site_is_right_or_warned_of(site):
     assert_right_or_warned_of(config, true)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("across", "up"), [(11, 4), (26, 6), (101, 10)])
 def test_a_low_wall_is_right_on_every_mesh(across, up):
     turbulence = {"u": davenport(0, 16, 10)}
@@ -116,6 +119,7 @@ def test_a_low_wall_is_right_on_every_mesh(across, up):
     assert all(abs(error) < LIMITS[kind] for kind, error in true.items()), true
 
 
+@pytest.mark.slow
 def test_a_tower_beside_a_wall_does_not_hide_its_error():
     low, site = wall(21, 7, 60, 1.5), ROUGH | {"roughness": 1}
     y, z = {"start": 200, "end": 320, "count": 4}, {"start": 20, "end": 200, "count": 7}
@@ -132,6 +136,7 @@ LAGS = {"u": davenport(3, 16, 10) | {"phase": {"model": "shear", "coefficient": 
 LONG_WALL = wall(90, 8, 300), {"u": davenport(0, 16, 10)}, ROUGH
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("site", "neighbours"),
     [
@@ -150,6 +155,7 @@ def test_sparse_gives_every_point_its_spectrum_whatever_the_target(site, neighbo
     assert_right_or_warned_of(config, true)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("neighbours", "method"), [(30, "sparse"), (2, "sfft")])
 def test_auto_takes_sparse_only_where_it_comes_close(monkeypatch, command, neighbours, method):
     monkeypatch.setattr("windgen.synthesis.generators.auto.SPARSE_ABOVE", 500)
@@ -161,6 +167,7 @@ def test_auto_takes_sparse_only_where_it_comes_close(monkeypatch, command, neigh
     assert ("So auto uses sfft" in said) == (method == "sfft")
 
 
+@pytest.mark.slow
 def test_three_decays_keep_the_covariance_of_u_and_w():
     site = {"speed": 25, "height": 10, "roughness": 0.05}
     config = case(wall(8, 20, 60, 10, 100), THREE_DECAYS, site, method="sfft", dt=1, N=300)
@@ -169,6 +176,7 @@ def test_three_decays_keep_the_covariance_of_u_and_w():
     assert_right_or_warned_of(config, true)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [20, 200])
 def test_deodatis_quotes_its_bias_whatever_the_duration(count):
     """One whole period has exactly the mean covariances, but for its line at the cut-off."""
@@ -194,6 +202,7 @@ def test_a_valid_target_gets_no_warning_and_no_error():
     assert [field.attrs[f"{kind}_error"] for kind in ("point", "sum", "difference")] == [0, 0, 0]
 
 
+@pytest.mark.slow
 def test_a_storm_on_a_low_wall_is_right_at_each_speed():
     """The moment's field mixes the factors of several speeds, each repaired in its own way."""
     ramp = {"model": "ramp", "start_speed": 15, "end_speed": 35}

@@ -35,6 +35,7 @@ def relative_rms(values, reference):
     return np.sqrt(((values - reference) ** 2).mean(axis=1) / (reference**2).mean(axis=1)).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tolerance", "dtype"), [(1e-2, "float32"), (1e-3, "float32"), (1e-6, "float64")]
 )
@@ -60,6 +61,7 @@ def test_coherence_is_within_tolerance_and_spectra_are_exact(layout, tolerance, 
     np.testing.assert_allclose(*spectra, rtol=1e-4 if dtype == "float32" else 1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("duration", [None, 70, "period"])
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_same_sample_as_fft(scheme, duration):
@@ -136,6 +138,7 @@ def test_even_knots_warn_with_their_error_and_converge(kind):
     assert errors[1] < 3e-3 < errors[0]
 
 
+@pytest.mark.slow
 def test_the_papers_spline_is_far_off_on_its_own_case():
     config = CONFIGS / "tower-50.yaml"
     field = windgen.simulate(windgen.load_config(config, {"simulation.interpolation": "spline"}))

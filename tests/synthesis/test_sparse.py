@@ -37,6 +37,7 @@ def implied(segments, size, line):
     return factor @ factor.conj().T
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("points", "limit"), [(plane(45), 0.01), (cloud(2000), 0.03)], ids=["plane", "cloud"]
 )
@@ -88,6 +89,7 @@ def test_the_graph_uses_only_the_nearest_of_earlier_levels(count, neighbours, co
     assert (graph.neighbours[-1] < size).sum() >= copies * min(neighbours, count - 1)
 
 
+@pytest.mark.slow
 def test_threads_and_memory_change_nothing_and_other_schemes_are_noted(command):
     config = sparse(plane(12), {"u": SHEARED}, N=300, scheme="ding")
     np.testing.assert_allclose(
@@ -105,6 +107,7 @@ def test_auto_turns_to_it_above_5000_points_and_says_so(command):
     )
 
 
+@pytest.mark.slow
 def test_nothing_forms_a_matrix_of_all_the_points(tmp_path):
     config = sparse(plane(100), method="auto", dt=4, N=32, neighbours=6, dtype="float32")
     tracemalloc.start()
@@ -117,6 +120,7 @@ def test_nothing_forms_a_matrix_of_all_the_points(tmp_path):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 def test_verify_still_finds_a_doubled_decay():
     field = windgen.simulate(sparse(cloud(150)))
     assert windgen.verify(field).passed
@@ -125,6 +129,7 @@ def test_verify_still_finds_a_doubled_decay():
     assert not windgen.verify(field).passed
 
 
+@pytest.mark.slow
 def test_a_coherence_that_no_field_has_is_warned_of_and_does_not_blow_up():
     """Davenport's is far from valid on a long, low wall in strong shear."""
     y, z = {"start": 0, "end": 2000, "count": 50}, {"start": 5, "end": 200, "count": 12}

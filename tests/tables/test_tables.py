@@ -138,6 +138,7 @@ IN_A_FOLDER = settings(
 )
 
 
+@pytest.mark.slow
 @IN_A_FOLDER
 @given(
     st.lists(
@@ -169,6 +170,7 @@ def test_a_written_table_is_read_back_or_refused_but_never_misread(
         assert encoding == "cp1252" or table.texts("name") == [row[3] for row in rows]
 
 
+@pytest.mark.slow
 @IN_A_FOLDER
 @given(
     st.one_of(st.binary(max_size=40), st.text('xyz01.,;\t \n"#()-e', max_size=40).map(str.encode)),
@@ -253,6 +255,7 @@ def test_ambiguous_typing_is_named(old, new, message):
     assert message in str(caught.value)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.integers(0, len(CONFIG)),

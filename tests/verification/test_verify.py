@@ -38,6 +38,7 @@ def failures(*fields):
     return failed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_faults_are_found_by_the_right_check(setting):
     field = tower(setting)
@@ -98,6 +99,7 @@ def test_spiky_increments_are_not_normal():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("setting", ["single", "deodatis", "ar"])
 def test_an_ensemble_sees_what_one_record_cannot(setting):
     config = windgen.load_config(case(TOWER, {"u": SHEARED}, N=150, **SETTINGS[setting]))
@@ -171,6 +173,7 @@ FROZEN = {
 }
 
 
+@pytest.mark.slow
 def test_frozen_turbulence_passes_and_its_reversal_fails():
     """The taper's ends alone make these histories differ, so that difference scatters widely."""
     for seed in range(25):
@@ -189,6 +192,7 @@ def test_an_ensemble_of_three_step_records_is_no_mismatch():
     assert not failures(*ensemble(dt=1, N=None, duration=3, normalize="sample"))
 
 
+@pytest.mark.slow
 def test_a_coarse_ensemble_fails_only_where_its_error_is_past_the_limit():
     fields = ensemble(N=1024, duration="period", interpolation="spline")
     assert fields[0].attrs["difference_error"] < -0.9

@@ -163,6 +163,7 @@ def fine_wall():
     return windgen.simulate(config), windgen.simulate(config, realization=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("claimed", [0.14, 0.6, 1e6, float("nan"), "small"])
 def test_no_recorded_error_excuses_a_clear_mismatch(claimed):
     field, other = fine_wall()
@@ -197,6 +198,7 @@ def test_past_a_limit_a_field_is_too_approximate_to_confirm(key, within, past):
     assert key in verdict.headline
 
 
+@pytest.mark.slow
 def test_a_file_that_lacks_its_errors_is_allowed_none():
     field = fine_wall()[0]
     attrs = {key: value for key, value in field.attrs.items() if "error" not in key}
@@ -205,6 +207,7 @@ def test_a_file_that_lacks_its_errors_is_allowed_none():
     assert "damaged" in verdict.departures["errors"]
 
 
+@pytest.mark.slow
 def test_the_commands_say_too_approximate(command, tmp_path):
     command("simulate", case(line(2), N=8))
     with h5py.File("case.h5", "r+") as file:
@@ -229,6 +232,7 @@ LOW_WALL = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [

@@ -86,6 +86,7 @@ def test_evolutionary_phases_are_the_papers_cosine_sum():
     np.testing.assert_allclose(windgen.simulate(config)["eta"], expected, atol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampling", ["random", "quantiles"])
 def test_five_thousand_evolutionary_seas_are_gaussian_with_the_target_covariance(sampling):
     count = 5000
@@ -143,6 +144,7 @@ def test_wind_and_waves_share_the_time_axis_and_nothing_else(tmp_path, settings)
     assert windgen.verify(path).passed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"N": 2000, "duration": 900}])
 def test_verify_passes_true_seas_and_fails_wrong_ones(settings):
     for seed in range(15):
@@ -175,6 +177,7 @@ def test_bad_seas_are_refused(command, config, message):
     assert result.exit_code == 2 and message in result.stderr
 
 
+@pytest.mark.slow
 def test_the_example_from_config_to_reports(command, tmp_path):
     said = command("simulate", CONFIGS / "waves.yaml").stderr
     assert "eta, m" in said and "warning" not in said
@@ -187,6 +190,7 @@ def test_the_example_from_config_to_reports(command, tmp_path):
     assert "holds no wind" in command("turbine", "waves.h5").stderr
 
 
+@pytest.mark.slow
 def test_identify_recovers_t0_and_fits_the_distribution(command, tmp_path):
     phases = {"model": "evolutionary", "t1": 1e7, "t2": 1e10, "t3": 1e9, "sampling": "quantiles"}
     command("simulate", sea({"realizations": 12}, gauges=[40], phases=phases))
@@ -198,6 +202,7 @@ def test_identify_recovers_t0_and_fits_the_distribution(command, tmp_path):
     assert found["distribution"] == pytest.approx(fit_distribution(true))
 
 
+@pytest.mark.slow
 def test_identify_reads_tables_and_says_when_nothing_fits(command, tmp_path):
     for name, phases in (("made", fixed(4e8)), ("random", "random")):
         eta = windgen.simulate(sea(phases=phases))["eta"][0]
@@ -211,6 +216,7 @@ def test_identify_reads_tables_and_says_when_nothing_fits(command, tmp_path):
     assert "accidents" in command("identify", "random.csv", *search, "--tolerance", "1").stdout
 
 
+@pytest.mark.slow
 def test_the_chance_of_an_accident_is_the_rate_of_accidents():
     """Of 300 random seas, a share of at most p should be given a chance below p."""
     config, chances = windgen.load_config(sea()), []

@@ -30,6 +30,7 @@ def write_table(path, time, **speeds):
     return str(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [
@@ -52,6 +53,7 @@ def test_the_field_passes_through_its_records_and_verifies(settings):
     assert windgen.verify(field).passed
 
 
+@pytest.mark.slow
 def test_the_conditional_mean_and_variance_equal_the_closed_form():
     """Gaussian conditioning of all the samples at once, with the target's covariances."""
     layout, steps, count = LAYOUTS["skew coupled cloud"], 16, 800
@@ -226,6 +228,7 @@ def test_a_mean_that_disagrees_is_warned_of():
         windgen.simulate(conditional([HERE], cloud(2), site={"speed": 20}))
 
 
+@pytest.mark.slow
 def test_it_composes_with_report_loads_and_export(command, tmp_path):
     write_table(tmp_path / "a.csv", TIME, u=30 + gusts(1))
     grid = {
@@ -253,6 +256,7 @@ def test_a_record_between_the_steps_is_shifted_without_being_smoothed(command, t
         assert np.ptp((field["u"][0] - np.sin(4 * (TIME + 0.24)))[100:-100]) < 0.03
 
 
+@pytest.mark.slow
 def test_a_step_with_many_digits_keeps_the_samples(command, tmp_path):
     u = 30 + np.random.default_rng(1).normal(size=18_000)
     u[[7, 99]] = -99.9, 99.99

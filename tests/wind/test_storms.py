@@ -19,6 +19,7 @@ def storm(config, kind="evolutionary", speed=RAMP):
     return config | {"nonstationary": {"speed": speed, "turbulence": kind}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("method", ["sr", "fft", "sfft", "sparse"])
 def test_a_constant_table_gives_the_stationary_field(kind, method):
@@ -41,6 +42,7 @@ def test_modulation_scales_the_stationary_field():
     np.testing.assert_allclose(field["u"], run(config) * field.speed_factor)
 
 
+@pytest.mark.slow
 def test_the_evolutionary_field_is_the_direct_cosine_sum():
     """With the factor of the whole cross-spectral matrix at every step's own speed."""
     points = [{"xyz": [[0, 0, 20], [0, 9, 45], [0, -30, 50], [0, 4, 90]]}]
@@ -61,6 +63,7 @@ def test_the_evolutionary_field_is_the_direct_cosine_sum():
     )
 
 
+@pytest.mark.slow
 def test_an_ensemble_follows_the_variance_and_the_spectrum_of_each_moment():
     """Under IEC 61400 neither is in proportion to the speed."""
     config = {"site": {"height": 90}, "standard": {"model": "iec61400", "category": "A"}}
@@ -92,6 +95,7 @@ def test_an_ensemble_follows_the_variance_and_the_spectrum_of_each_moment():
         assert ratio.mean() == pytest.approx(1, abs=4 / np.sqrt(count * 52 / 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_verify_passes_storms_and_tells_the_kinds_apart(kind):
     config = case(**LAYOUTS["skew coupled cloud"], N=1200)
@@ -151,6 +155,7 @@ def test_loads_follow_the_mean_speed(command):
     np.testing.assert_allclose(lift[200:-200], expected[200:-200], atol=1e-3 * expected.max())
 
 
+@pytest.mark.slow
 def test_exports_and_the_turbine_follow_the_mean_speed(command):
     config = storm(yaml.safe_load((CONFIGS / "turbine.yaml").read_text("utf-8")))
     command("simulate", config, "--set=simulation.duration=20")
@@ -168,6 +173,7 @@ def test_exports_and_the_turbine_follow_the_mean_speed(command):
         np.testing.assert_allclose(file["tower/wind_speed"][-1], total[3], atol=1e-3)
 
 
+@pytest.mark.slow
 def test_the_downburst_from_config_to_report(command, tmp_path):
     assert (
         "8 to 40 m/s"

@@ -37,6 +37,7 @@ def test_each_deodatis_line_is_a_column_of_the_factor_at_its_own_frequency(layou
         )
 
 
+@pytest.mark.slow
 def test_single_scatters_round_the_target():
     config = case(cloud(3), {"u": SHEARED}, f_up=0.08, N=4, dt=5)
     loaded, count = windgen.load_config(config), 300
@@ -58,6 +59,7 @@ def test_runyang_has_the_reference_covariances(seed):
     np.testing.assert_allclose(covariances, [15.5667, 8.7166, 6.1291], rtol=2e-4)
 
 
+@pytest.mark.slow
 def test_runyang_uw_has_the_reference_covariances():
     field = windgen.simulate(
         windgen.load_config(CONFIGS / "runyang-uw.yaml", {"simulation.seed": 5})

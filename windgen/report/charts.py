@@ -27,7 +27,7 @@ _MOST_LAGS_SHOWN = 200
 
 class PairCharts:
     def __init__(self, ensemble: Ensemble, component: str, points: tuple[int, int]) -> None:
-        self._subject = ensemble
+        self._ensemble = ensemble
         self._name = component
         self._units = ensemble.units
         self._points = points
@@ -62,19 +62,19 @@ class PairCharts:
 
     def _where(self, other: int) -> str:
         return (
-            f"{self._subject.noun}s {self._points[0]} and {self._points[1]}"
+            f"{self._ensemble.noun}s {self._points[0]} and {self._points[1]}"
             if other
-            else f"{self._subject.noun} {self._points[0]}"
+            else f"{self._ensemble.noun} {self._points[0]}"
         )
 
     def _sigma(self, which: int) -> float:
         channel = self._channels[which]
-        return float(np.sqrt(self._subject.spectra.correlation(channel, channel, np.zeros(1))[0]))
+        return float(np.sqrt(self._ensemble.spectra.correlation(channel, channel, np.zeros(1))[0]))
 
     def _history(self, axes: Axes, which: int) -> None:
         shown = self._records[which][:_MOST_STEPS_SHOWN]
         axes.plot(
-            np.arange(len(shown)) * self._subject.grid.dt,
+            np.arange(len(shown)) * self._ensemble.grid.dt,
             shown,
             "C0",
             linewidth=0.5,
@@ -83,7 +83,7 @@ class PairCharts:
         axes.axhspan(-self._sigma(which), self._sigma(which), color="0.85", label="target ± sigma")
         start = ", first part" if len(shown) < len(self._records[which]) else ""
         axes.set(
-            title=f"History, {self._subject.noun} {self._points[which]}{start}",
+            title=f"History, {self._ensemble.noun} {self._points[which]}{start}",
             xlabel="time, s",
             ylabel=f"{self._name}, {self._units}",
         )
@@ -91,7 +91,7 @@ class PairCharts:
 
     def _correlation(self, axes: Axes, other: int, title: str) -> None:
         """A peak at a positive lag means that gusts reach the second point later."""
-        ensemble, grid = self._subject, self._subject.grid
+        ensemble, grid = self._ensemble, self._ensemble.grid
         reach = max(1, min(round(_LONGEST_LAG / grid.dt), grid.steps // 8))
         steps = np.arange(-reach if other else 0, reach + 1)
         # Every step near zero, where the peak is sharp, and fewer further out.
@@ -115,7 +115,7 @@ class PairCharts:
         self, axes: Axes, value: Callable[[Callable[[int, int], Array]], Array], smallest: int
     ) -> Array:
         """Plots `value` of each source of spectra, averaged over the same runs of bins."""
-        ensemble, periodogram = self._subject, self._subject.periodogram
+        ensemble, periodogram = self._ensemble, self._ensemble.periodogram
         inside = (periodogram.f >= ensemble.grid.f_low) & (periodogram.f <= ensemble.grid.f_up)
         growth = 1.2
         if ensemble.is_sea:  # Its spectrum is narrow, and its phase turns quickly.

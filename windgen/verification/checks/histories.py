@@ -39,13 +39,13 @@ class _Levels(NamedTuple):
 
 class HistoryChecks:
     def __init__(self, ensemble: Ensemble) -> None:
-        self._subject = ensemble
+        self._ensemble = ensemble
         self._periodogram = periodogram = _periodogram(ensemble)
         self._band = ensemble.band(periodogram)
         self._freedom = ensemble.freedom(periodogram)
 
     def findings(self) -> Iterator[Finding]:
-        ensemble = self._subject
+        ensemble = self._ensemble
         if not self._band or not len(ensemble.examined):
             return
         fourier = FourierSample(ensemble, self._periodogram, self._band)
@@ -65,7 +65,7 @@ class HistoryChecks:
     def _block(
         self, name: str, points: Indices, fourier: FourierSample, pool: MeanSpectrum
     ) -> Iterator[tuple[int, Test] | None]:
-        ensemble, periodogram = self._subject, self._periodogram
+        ensemble, periodogram = self._ensemble, self._periodogram
         channels = ensemble.channels(name, points)
         levels = self._levels(channels, points, fourier)
         bins = levels.usable.sum(axis=1)[levels.level_of]
@@ -94,7 +94,7 @@ class HistoryChecks:
             yield _means(mean, self._spread_of_means(levels, fourier, count))
 
     def _levels(self, channels: Indices, points: Indices, fourier: FourierSample) -> _Levels:
-        ensemble, periodogram, window = self._subject, self._periodogram, fourier.window
+        ensemble, periodogram, window = self._ensemble, self._periodogram, fourier.window
         # A spectrum depends on the height alone, but a filter fits each channel in its own way.
         heights = ensemble.places.positions[ensemble.places.place_of[points], -1]
         kinds = channels if ensemble.grid.is_continuous else heights
@@ -115,7 +115,7 @@ class HistoryChecks:
         return _Levels(own, level_of, spectra, usable)
 
     def _line_spectra(self, channels: Indices) -> Array:
-        ensemble, periodogram = self._subject, self._periodogram
+        ensemble, periodogram = self._ensemble, self._periodogram
         if not periodogram.is_tapered:
             density = ensemble.spectra.between(channels, channels, periodogram.f).real
             return (density * np.isin(np.arange(len(periodogram.f)), self._band))[None]
@@ -129,14 +129,14 @@ class HistoryChecks:
         if not len(rows):
             return None, rows
         level_of = (np.cumsum(is_broadband) - 1)[levels.level_of[rows]]
-        grid, f = self._subject.grid, self._periodogram.f
+        grid, f = self._ensemble.grid, self._periodogram.f
         # Above the last line there is only the taper's leakage, which the record itself lacks.
         spectra = levels.spectra[0, is_broadband] * (grid.is_continuous | (f <= grid.f_up))
-        return TimeDomainChecks(self._subject, spectra, f, level_of), rows
+        return TimeDomainChecks(self._ensemble, spectra, f, level_of), rows
 
     def _spread_of_means(self, levels: _Levels, fourier: FourierSample, fields: int = 1) -> Array:
         """A bound on the sigma of each history's mean, shaped (row, 1); NaN if there is none."""
-        ensemble, grid, periodogram = self._subject, self._subject.grid, self._periodogram
+        ensemble, grid, periodogram = self._ensemble, self._ensemble.grid, self._periodogram
         powers = levels.spectra.max(axis=0) * periodogram.spacing
         whole, variance = powers.sum(axis=1), np.zeros(len(powers))
         if not grid.holds_whole_periods or ensemble.allowance.scatter > 1:

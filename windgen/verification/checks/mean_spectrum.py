@@ -26,7 +26,7 @@ class MeanSpectrum:
     """Of one component, at the bins `f`. Blocks of points are added one by one."""
 
     def __init__(self, ensemble: Ensemble, name: str, f: Array) -> None:
-        self._subject = ensemble
+        self._ensemble = ensemble
         self._name = name
         self._f = f
         self._sample, self._low, self._high, self._counts = np.zeros((4, len(f)))
@@ -52,7 +52,7 @@ class MeanSpectrum:
 
     def _scatter(self, fourier: FourierSample) -> Array:
         """The variance of the mean over that of one point, at most."""
-        ensemble, window = self._subject, fourier.window
+        ensemble, window = self._ensemble, fourier.window
         channels = ensemble.channels(self._name, spread_through(ensemble.examined, _MOST_POINTS))
         first, second = (channels[each] for each in np.triu_indices(len(channels), 1))
         squares = np.zeros(len(window.f))

@@ -41,7 +41,7 @@ class _History:
 
 class SampledChecks:
     def __init__(self, ensemble: Ensemble) -> None:
-        self._subject = ensemble
+        self._ensemble = ensemble
         self._periodogram = periodogram = ensemble.periodogram
         points, pairs = sample_pairs(ensemble.places)
         self.points = [point for point in points if point not in ensemble.left_out]
@@ -54,7 +54,7 @@ class SampledChecks:
         )
 
     def findings(self) -> Iterator[Finding]:
-        ensemble, components = self._subject, self._subject.components
+        ensemble, components = self._ensemble, self._ensemble.components
         labels = [(name, point) for name in components for point in self.points]
         if isinstance(ensemble.expectation, FilterExpectation):
             channels = [ensemble.channel(*label) for label in labels]
@@ -75,11 +75,11 @@ class SampledChecks:
             yield from (Finding(label[0], label[1:], test) for test in self._exact(label, label))
 
     def _records(self, label: Label) -> Iterator[Array]:
-        for index in range(len(self._subject.fields)):
-            yield self._subject.histories(index, label[0], np.array(label[1:]))[0].astype(float)
+        for index in range(len(self._ensemble.fields)):
+            yield self._ensemble.histories(index, label[0], np.array(label[1:]))[0].astype(float)
 
     def _history(self, label: Label) -> _History:
-        ensemble, periodogram = self._subject, self._periodogram
+        ensemble, periodogram = self._ensemble, self._periodogram
         channel = ensemble.channel(*label)
         covariances = ensemble.expectation.covariances(channel, channel, periodogram.length)
         spectrum = np.maximum(periodogram.expected(covariances).real, 0)
@@ -96,7 +96,7 @@ class SampledChecks:
         return _History(channel, np.vstack(transforms), covariances, spectrum, usable, share)
 
     def _pair(self, a: _History, b: _History) -> PairSpectra:
-        periodogram, expectation = self._periodogram, self._subject.expectation
+        periodogram, expectation = self._periodogram, self._ensemble.expectation
         covariances = expectation.covariances(a.channel, b.channel, periodogram.length)
         own_a, own_b, cross = (
             periodogram.cross(x.transforms, y.transforms) for x, y in ((a, a), (b, b), (a, b))
@@ -107,20 +107,20 @@ class SampledChecks:
             expected,
             self._allowance,
             self._freedom,
-            self._subject.allowance.of_spectra,
+            self._ensemble.allowance.of_spectra,
         )
 
     def _alone(self, history: _History) -> Iterator[Test]:
         pair = self._pair(history, history)
-        yield from autocorrelation(pair, self._periodogram, self._subject.grid.dt)
+        yield from autocorrelation(pair, self._periodogram, self._ensemble.grid.dt)
         yield from normality(history.normal_shares, history.covariances, self._fresh_steps)
 
     def _together(self, a: _History, b: _History) -> Iterator[Test]:
         if (usable := a.usable & b.usable).any():
-            periodogram, dt = self._periodogram, self._subject.grid.dt
+            periodogram, dt = self._periodogram, self._ensemble.grid.dt
             nudge = periodogram.spacing / 100
             here, near = (
-                self._subject.spectra.at(a.channel, b.channel, periodogram.f + df)
+                self._ensemble.spectra.at(a.channel, b.channel, periodogram.f + df)
                 for df in (0, nudge)
             )
             overlap = periodogram.overlap(np.angle(near * here.conj()) / (2 * np.pi * nudge * dt))
@@ -128,7 +128,7 @@ class SampledChecks:
 
     def _exact(self, a: Label, b: Label) -> Iterator[Test]:
         """Over whole periods `ding` has no sampling error, but for its line at the cut-off."""
-        ensemble, grid = self._subject, self._subject.grid
+        ensemble, grid = self._ensemble, self._ensemble.grid
         if (
             grid.scheme != "ding"
             or not grid.holds_whole_periods

@@ -47,13 +47,13 @@ class _PairTargets(NamedTuple):
 
 class SpatialChecks:
     def __init__(self, ensemble: Ensemble, fourier: FourierSample) -> None:
-        self._subject = ensemble
+        self._ensemble = ensemble
         self._fourier = fourier
         self._window = fourier.window
         self._bands, self._narrow = Bands(fourier.window.f), NarrowBands(fourier.window.f)
 
     def findings(self) -> Iterator[Finding]:
-        ensemble, points = self._subject, self._subject.examined
+        ensemble, points = self._ensemble, self._ensemble.examined
         positions = ensemble.places.positions[ensemble.places.place_of[points]]
         near = {axis: points[pairs] for axis, pairs in neighbours(positions).items()}
         far = points[distant_pairs(positions)]
@@ -69,7 +69,7 @@ class SpatialChecks:
 
     def _pairs(self, first: str, second: str, points: Indices) -> Iterator[_PairTargets]:
         for run in self._fourier.runs(len(points)):
-            a, b = map(self._subject.channels, (first, second), points[run].T)
+            a, b = map(self._ensemble.channels, (first, second), points[run].T)
             at_nodes = self._window.at_nodes(a, b)
             expected, unlagged = map(self._window.seen, (at_nodes, np.abs(at_nodes)))
             yield _PairTargets(a, b, expected, unlagged[0])
@@ -112,7 +112,7 @@ class SpatialChecks:
         for check, noun, scores in tests:
             if found := scores.worst(check, lambda _, band: bands.label(band)):
                 row, test = found
-                yield self._subject.finding(pairs.first[row], pairs.second[row], test.within(noun))
+                yield self._ensemble.finding(pairs.first[row], pairs.second[row], test.within(noun))
 
     def _allowance_of(self, first: Indices, second: Indices) -> Array:
         of_gains = 2 * (self._fourier.gain_error[first] + self._fourier.gain_error[second])
@@ -122,7 +122,7 @@ class SpatialChecks:
         self, sample: Array, means: Array, allowance: Array, inflation: Array
     ) -> Scores:
         """Half the power of a pair's difference, which is 1 less the coherence."""
-        slack = self._subject.allowance.of_spectra
+        slack = self._ensemble.allowance.of_spectra
         low, high = (
             means.min(axis=0) * (1 - slack) - allowance,
             means.max(axis=0) * (1 + slack) + allowance,
@@ -140,7 +140,7 @@ class SpatialChecks:
         bands, freedom, slack = (
             self._bands,
             self._fourier.freedom,
-            self._subject.allowance.of_spectra,
+            self._ensemble.allowance.of_spectra,
         )
         most = own.max(axis=0) * (1 + slack)
         low, high = (
@@ -177,7 +177,7 @@ class SpatialChecks:
             by_coherence = by_coherence + own[0].sum(axis=0) * fourier.allowance
             rounding = self._allowance_of(pairs.first, pairs.second) - fourier.allowance
             least = least + (own[0] * rounding).sum(axis=0)
-        moved = by_coherence + self._subject.allowance.of_spectra * expected[0]
+        moved = by_coherence + self._ensemble.allowance.of_spectra * expected[0]
         allowed = least + np.minimum(moved, limits.OF_DIFFERENCES * expected[0])
         yield from self._pooled(
             name, "differences", f"neighbours along {axis}", sample, expected, allowed
@@ -185,8 +185,8 @@ class SpatialChecks:
 
     def _groups(self) -> dict[str, Indices]:
         """The points that are summed, for the whole structure and for each group."""
-        points = self._subject.examined
-        names, group_of = np.unique(self._subject.groups[points], return_inverse=True)
+        points = self._ensemble.examined
+        names, group_of = np.unique(self._ensemble.groups[points], return_inverse=True)
         groups = {"all points": spread_through(points, MOST_SUMMED)}
         if len(names) > 1:
             most = max(_FEWEST_SUMMED, int(MOST_SUMMED * min(1, np.sqrt(3 / len(names)))))
@@ -197,7 +197,7 @@ class SpatialChecks:
         return {label: own for label, own in groups.items() if len(own) > 1}
 
     def _sum(self, name: str, label: str, points: Indices) -> Iterator[Finding]:
-        fourier, ensemble = self._fourier, self._subject
+        fourier, ensemble = self._fourier, self._ensemble
         channels = ensemble.channels(name, points)
         rows, columns = np.triu_indices(len(points), 1)
         # Tile by tile, a run of pairs needs the spectra of few points.

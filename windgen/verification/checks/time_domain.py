@@ -23,7 +23,7 @@ _MARGIN = 1.2
 class TimeDomainChecks:
     def __init__(self, ensemble: Ensemble, spectra: Array, f: Array, level_of: Indices) -> None:
         """`spectra` are shaped (level, bin), and `level_of` leads from each history to its own."""
-        self._subject = ensemble
+        self._ensemble = ensemble
         self._dt = ensemble.grid.dt
         self._level_of = level_of
         differencing = np.sin(np.pi * f * self._dt) ** 2
@@ -49,25 +49,25 @@ class TimeDomainChecks:
         row, step = map(int, np.unravel_index(curvatures.argmax(), curvatures.shape))
         peak = np.sqrt(curvatures[row, step]).reshape(1, 1)
         detail = f"second difference over its r.m.s. at {self._time(step + 1)} s"
-        found = Scores(peak, np.zeros(1), peak / self._subject.allowance.strength).worst(
+        found = Scores(peak, np.zeros(1), peak / self._ensemble.allowance.strength).worst(
             "spikes", lambda *_: detail
         )
         assert found
         return row, found[1]._replace(tries=curvatures.size)
 
     def _time(self, step: int) -> str:
-        return f"{self._subject.start + step * self._dt:.6g}"
+        return f"{self._ensemble.start + step * self._dt:.6g}"
 
     def _dead_stretches(self, curvatures: Array) -> Iterator[tuple[int, Test] | None]:
         length, means = _SHORTEST_STRETCH, _means_of(curvatures, _SHORTEST_STRETCH)
-        while means.shape[1] >= 2 and length <= self._subject.expectation.independent_steps:
+        while means.shape[1] >= 2 and length <= self._ensemble.expectation.independent_steps:
             yield self._weakest(means, length)
             length, means = 2 * length, _means_of(means, 2)
 
     def _weakest(self, means: Array, length: int) -> tuple[int, Test] | None:
         starts, weakest = means.argmin(axis=1) * length, means.min(axis=1, keepdims=True)
         shape = np.maximum(self._curvature_freedom * length / _MARGIN, 0.5)
-        score = -shortfall_score(weakest * self._subject.allowance.strength**2, shape)
+        score = -shortfall_score(weakest * self._ensemble.allowance.strength**2, shape)
 
         def detail(row: int, _: int) -> str:
             start, end = self._time(starts[row]), self._time(starts[row] + length)
@@ -78,7 +78,7 @@ class TimeDomainChecks:
 
     def _repeats(self, increments: Array) -> tuple[int, Test] | None:
         """The largest autocorrelation at a lag that neither the spectrum nor the lines explain."""
-        steps, period = increments.shape[1] + 1, self._subject.expectation.independent_steps
+        steps, period = increments.shape[1] + 1, self._ensemble.expectation.independent_steps
         # Within one period a circular correlation will do. Beyond it the lags would get mixed.
         size = steps if steps <= period + 0.5 else fft.next_fast_len(2 * steps, real=True)
         cycle, lags = min(steps, period), np.arange(size // 2 if size > steps else steps // 2 + 1)
@@ -92,7 +92,7 @@ class TimeDomainChecks:
         worst = (np.abs(sums) * weights).argmax(axis=1)[:, None]
         correlation = np.take_along_axis(sums, worst, 1) / np.maximum(sums[:, :1], 1e-30)
         freedom = (
-            self._freedom(self._of_increments) * cycle / self._subject.allowance.scatter / _MARGIN
+            self._freedom(self._of_increments) * cycle / self._ensemble.allowance.scatter / _MARGIN
         )
         score = np.maximum(np.abs(correlation) - _NEGLIGIBLE_CORRELATION, 0) * weights[worst]
 
