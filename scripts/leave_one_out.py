@@ -35,7 +35,7 @@ def config(path: str, used: list, wanted: list):
 
 if __name__ == "__main__":
     path, height = sys.argv[1], float(sys.argv[2])
-    records = read_records(Path(path))
+    records = read_records(Path(path), Path(path).read_bytes())
     field = windgen.simulate(config(path, records, records))
     gusts = [{name: x - x.mean() for name, x in each.speeds.items()} for each in records]
     worst = max(abs(field[c][i] - own[c]).max() for i, own in enumerate(gusts) for c in DECAYS)

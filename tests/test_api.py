@@ -250,3 +250,53 @@ def test_models_as_objects_give_the_same_wind():
     assert yaml.safe_load(windgen.Config(**coded).to_yaml()) == windgen.Config(**IEC).plain()
     with pytest.raises(ValueError, match="give the lists"):
         models.TableSpectrum(file="a.csv")
+
+
+@pytest.mark.parametrize("points", [[], np.flatnonzero([0, 0])])
+def test_an_empty_selection_is_not_taken_for_all(command, points):
+    with pytest.raises(windgen.InputError, match="chooses nothing"):
+        windgen.export(windgen.simulate(IEC), "a.csv", points=points)
+
+
+def test_numbers_may_be_numpys_or_floats():
+    field = windgen.simulate(case(), realization=np.int64(1), threads=1.0, memory=2e9)
+    assert json.loads(json.dumps(windgen.info(field)))["realization"] == 1
+    np.testing.assert_array_equal(field["u"], windgen.simulate(case(), realization=1)["u"])
+    plain = windgen.verify(field).plain()
+    assert plain == json.loads(json.dumps(plain))
+    for keyword in ("realization", "threads"):
+        with pytest.raises(windgen.InputError, match="whole number"):
+            windgen.simulate(case(), **{keyword: 1.5})
+
+
+def test_results_never_show_another_runs_numbers(command, monkeypatch):
+    field, results = windgen.simulate(LOADED), []
+    for width in (3, 6):
+        Path(str(width)).mkdir()
+        monkeypatch.chdir(str(width))
+        overrides = {"loads.groups.deck.width": width}
+        results.append(windgen.compute_loads(field, "a.h5", overrides=overrides))
+    np.testing.assert_allclose(2 * results[0]["deck/fx"], results[1]["deck/fx"])
+    windgen.compute_loads(field, "a.h5", force=True)
+    with pytest.raises(windgen.InputError, match="no longer holds"):
+        results[1]["deck/fx"]
+
+
+def test_a_field_knows_its_file_from_another_folder(command, monkeypatch):
+    command("simulate", case())
+    Path("sub").mkdir()
+    with windgen.open_field("case.h5") as field:
+        monkeypatch.chdir("sub")
+        with pytest.raises(windgen.InputError, match="also the input"):
+            windgen.export(field, "../case.h5", format="csv", force=True)
+
+
+def test_editing_what_was_returned_changes_nothing_else():
+    config = windgen.load_config(case())
+    field = windgen.simulate(config)
+    dataset = field.to_xarray()
+    dataset["u"] += 30
+    field.name[0], field.z[0] = "edited", 1
+    again = windgen.simulate(config)
+    assert (again.name[0], again.z[0]) == ("", 50)
+    np.testing.assert_array_equal(field["u"], again["u"])

@@ -15,7 +15,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from windgen.errors import InputError, require_extra
+from windgen.errors import InputError, require_extra, whole_number
 
 if TYPE_CHECKING:
     from windgen._util.text import Words
@@ -69,7 +69,7 @@ def simulate(
     from windgen.run.realization import require_room_for_arrays, run_to_arrays
     from windgen.run.warnings import all_warnings
 
-    if not 0 <= realization < 2**32:
+    if (realization := whole_number("realization", realization, 0)) >= 2**32:
         raise InputError(f"realization counts from 0 and is below 2**32, got {realization}")
     plan = Plan(load_config(config), threads, memory)
     if plan.sea and plan.sea.has_quantiles and realization >= plan.config.simulation.realizations:
@@ -145,10 +145,8 @@ def simulate_to_file(
     from windgen.run.campaign.files import read_shard
     from windgen.run.campaign.launch import Launch
 
-    if mpi and jobs > 1:
+    if (jobs := whole_number("jobs", jobs, 1)) > 1 and mpi:
         raise InputError("--jobs and --mpi both start processes; keep one of the two")
-    if jobs < 1:
-        raise InputError(f"jobs must be at least 1, got {jobs}")
 
     def prepare() -> tuple[Campaign, Tasks, int]:
         own = None if shard is None else read_shard(shard)
@@ -329,8 +327,8 @@ def export(
     path: PathLike | None = None,
     *,
     format: str | None = None,
-    points: Words = (),
-    components: Words = (),
+    points: Words = None,
+    components: Words = None,
     start: float | None = None,
     end: float | None = None,
     force: bool = False,
@@ -390,7 +388,7 @@ def write_report(
     source: PathLike | Field | Results,
     path: PathLike | None = None,
     *,
-    points: Words = (),
+    points: Words = None,
     figures: PathLike | None = None,
     figure_format: str = "png",
     force: bool = False,
@@ -572,7 +570,9 @@ def identify(
             raise InputError(
                 f"--{name}: expected a finite number from {low:g} to {high:g}, got {value}"
             )
-    phases = []
+    if not records:
+        raise InputError("identify needs at least one record")
+    phases, gauge = [], whole_number("--gauge", gauge, 0)
     for record in records:
         if isinstance(record, str | os.PathLike) and not h5py.is_hdf5(_path(record)):
             phases.append(tabulated_phases(_path(record), depth))

@@ -2,6 +2,7 @@
 
 import importlib.util
 import math
+from numbers import Real
 
 
 class WindgenError(Exception):
@@ -29,5 +30,11 @@ def require_extra(module: str, extra: str, user: str) -> None:
 
 def require_finite(**values: float | None) -> None:
     for name, value in values.items():
-        if value is not None and not math.isfinite(value):
-            raise InputError(f"--{name.replace('_', '-')}: expected a finite number, got {value}")
+        if value is not None and not (isinstance(value, Real) and math.isfinite(value)):
+            raise InputError(f"--{name.replace('_', '-')}: expected a finite number, got {value!r}")
+
+
+def whole_number(name: str, value: float, least: int) -> int:
+    if not (isinstance(value, Real) and value >= least and value % 1 == 0):
+        raise InputError(f"{name} must be a whole number, at least {least}; got {value!r}")
+    return int(value)

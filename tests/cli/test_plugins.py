@@ -39,7 +39,7 @@ RECORD = [{"at": [0, 0, 50], "dt": 0.5, "u": (30 + np.sin(np.arange(32) ** 2)).t
 def _fresh_registries(monkeypatch):
     tables = [GENERATORS, EXPORTERS, *(family.registry for family in families())]
     before = [dict(each) for each in tables]
-    monkeypatch.setattr(plugins, "_FILES", [])
+    monkeypatch.setattr(plugins, "SOURCES", {})
     monkeypatch.setattr(sys, "path", list(sys.path))
     plugins.load_installed.cache_clear()
     yield
@@ -126,12 +126,34 @@ def test_other_processes_get_the_plugin(command, plugin, how):
         ("def (", "the plugin failed: SyntaxError"),
         (MODEL.replace('"dryden"', '"kaimal"'), 'the name "kaimal" belongs to Kaimal'),
         (MODEL.replace('name = "dryden"', ""), "Dryden needs a name"),
+        ("raise SystemExit(0)", "mine.py:1: the plugin failed: SystemExit"),
+        (MODEL.replace("density", "densty"), "its class lacks the method density"),
+        (MODEL.replace("return 4", "return 4j"), "must return real numbers"),
+        (MODEL.replace("return 4", "4"), "must return real numbers"),
     ],
 )
 def test_a_faulty_plugin_is_named_and_nothing_is_written(command, plugin, text, message):
-    result = command("simulate", case(), plugin(text) if text else "--plugin=mine.py")
+    flag = plugin(text) if text else "--plugin=mine.py"
+    result = command("simulate", case(turbulence={"u": DRYDEN}), flag)
     assert result.exit_code == 2 and message in result.stderr
     assert not Path("case.h5").exists()
+
+
+def test_resume_does_not_mix_two_versions_of_a_plugin(command, plugin):
+    config = case(turbulence={"u": DRYDEN}, realizations=2)
+    command("simulate", config, plugin(MODEL))
+    Path("case-1.h5").unlink()
+    for text, code in ((MODEL.replace("return 4", "return 16"), 2), (MODEL, 0)):
+        plugins.SOURCES.clear()
+        assert command("simulate", config, plugin(text), "--resume").exit_code == code
+        assert Path("case-1.h5").exists() == (code == 0)
+
+
+def test_one_plugin_may_import_another(command, plugin):
+    Path("both.py").write_text("import mine")
+    config = case(turbulence={"u": DRYDEN})
+    assert command("check", config, plugin(MODEL), "--plugin=both.py").exit_code == 0
+    del sys.modules["mine"]
 
 
 @pytest.mark.parametrize("target", ["{}", "{}:Dryden"])

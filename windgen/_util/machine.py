@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from windgen.errors import InputError
+from windgen.errors import whole_number
 
 _ASSUMED_MEMORY = 8 * 10**9
 
@@ -26,9 +26,7 @@ def allowed_cores() -> int:
 
 
 def thread_count(given: int | None) -> int:
-    if given is not None and given < 1:
-        raise InputError(f"threads must be at least 1, got {given}")
-    return given or allowed_cores()
+    return allowed_cores() if given is None else whole_number("threads", given, 1)
 
 
 def allowed_memory() -> int:

@@ -1,5 +1,6 @@
 """Tables of classes that a user chooses among by name."""
 
+import sys
 from typing import Any, TypeVar
 
 Class = TypeVar("Class", bound=type[Any])
@@ -9,8 +10,13 @@ def add_to(registry: dict[str, Any], new: Class) -> Class:
     """Adds a class under its `name`. It may replace only itself, as when a notebook is rerun."""
     if not isinstance(name := getattr(new, "name", None), str):
         raise ValueError(f'{new.__qualname__} needs a name, as in name = "mine"')
-    old = registry.get(name, new)
-    if (old.__module__, old.__qualname__) != (new.__module__, new.__qualname__):
-        raise ValueError(f'the name "{name}" belongs to {old.__qualname__}')
+    if (owner := _place(registry.get(name, new))) != _place(new):
+        raise ValueError(f'the name "{name}" belongs to {owner}')
     registry[name] = new
     return new
+
+
+def _place(kind: type) -> str:
+    """By its file, since a plugin may run again when another one imports it."""
+    file = getattr(sys.modules.get(kind.__module__), "__file__", None)
+    return f"{kind.__qualname__} in {file or kind.__module__}"

@@ -7,20 +7,20 @@ from types import FrameType
 from typing import Any
 
 
-class _Stopped(SystemExit):
+class Stopped(SystemExit):
     def __init__(self, number: int) -> None:
         super().__init__(128 + number)
         self.number = number
 
 
 def _stop(number: int, frame: FrameType | None) -> None:
-    if not isinstance(sys.exc_info()[1], _Stopped):  # Let a clean-up under way finish.
-        raise _Stopped(number)
+    if not isinstance(sys.exc_info()[1], Stopped):  # Let a clean-up under way finish.
+        raise Stopped(number)
 
 
 def _repeat_if_swallowed(event: Any) -> None:
     """Python drops an exception raised inside a destructor, and h5py runs many of those."""
-    if isinstance(event.exc_value, _Stopped):
+    if isinstance(event.exc_value, Stopped):
         threading.Timer(0.01, signal.raise_signal, [event.exc_value.number]).start()
     else:
         sys.__unraisablehook__(event)

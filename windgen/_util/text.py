@@ -1,14 +1,15 @@
 """Text for people: aligned columns, byte counts, and suggestions for a misspelt word."""
 
 import difflib
+import math
 import re
 from collections.abc import Iterable, Sequence
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from windgen.errors import InputError
 
-Words = str | int | Iterable[str | int]
+Words = str | int | Iterable[str | int] | None
 """Names or indices that a user lists."""
 
 _PREFIXES = "kmgt"
@@ -22,9 +23,9 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 def parse_size(size: str | int) -> int:
     """Bytes in `500MB` or `2G` (powers of 1000), or in `2GiB` (powers of 1024)."""
-    if isinstance(size, int):
-        return size
-    match = re.fullmatch(r"(\d{1,15}(?:\.\d+)?)\s*([kmgt])(ib|b)?", size.strip().lower())
+    if isinstance(size, Real) and math.isfinite(size):
+        return int(float(size))
+    match = re.fullmatch(r"(\d{1,15}(?:\.\d+)?)\s*([kmgt])(ib|b)?", str(size).strip().lower())
     if not match:
         raise InputError(f'"{size}" is not a size; write a number and a unit, as in 500MB or 2GB')
     number, prefix, suffix = match.groups()
@@ -48,9 +49,10 @@ def suggestion(word: Any, choices: Iterable[str]) -> str:
 
 def as_words(given: Words) -> list[str | int]:
     """Text is split at its commas, as on the command line. Whole numbers stay numbers."""
-    if isinstance(given, str):
+    if isinstance(given, str | None):
         return [word.strip() for word in given.split(",")] if given else []
-    items = given if isinstance(given, Iterable) else [given]
+    if not (items := list(given) if isinstance(given, Iterable) else [given]):
+        raise InputError("an empty list chooses nothing; give None for the default")
     return [
         int(x) if isinstance(x, Integral) and not isinstance(x, bool) else str(x) for x in items
     ]

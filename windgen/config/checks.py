@@ -115,6 +115,8 @@ def _check_speeds(flow: Flow, groups: Sequence[PointGroup]) -> None:
 
 def _check_spectrum(layout: Layout, name: str, part: Component | Coupling) -> None:
     density = PlacedSpectrum(part.spectrum, name, layout).table(_PROBE_FREQUENCIES)
+    if density.dtype.kind not in "fiu":
+        raise Problems([Problem((), "its density must return real numbers")])
     if not (np.isfinite(density) & (density >= 0)).all():
         raise Problems([Problem((), "is negative or not finite at these points; check its values")])
 
@@ -123,7 +125,8 @@ def _check_coherence(layout: Layout, name: str, part: Component | Coupling) -> N
     if part.coherence:
         try_coherence(part.coherence, layout)
         values = part.coherence.between(layout.from_first())(_PROBE_FREQUENCIES[:, None])
-        if not (np.abs(values) <= 1).all() or not np.allclose(values[:, 0], 1):
+        is_real = np.asarray(values).dtype.kind in "fiub"
+        if not (is_real and (np.abs(values) <= 1).all() and np.allclose(values[:, 0], 1)):
             raise Problems([Problem((), "must lie between -1 and 1, and be 1 at no distance")])
     elif len(layout) > 1:
         message = "missing; add one, such as {model: davenport, cy: 10, cz: 10}, or write none"

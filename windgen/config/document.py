@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,10 @@ from typing import Any
 import yaml
 
 from windgen.errors import InputError
-from windgen.models.parameters import Key, Problem
+from windgen.models.parameters import Key, Parameters, Problem
+from windgen.models.registry import Model
+from windgen.tables.encoding import read_bytes
+from windgen.tables.rows import MAX_TABLE_BYTES
 
 _MOST_PROBLEMS = 50
 
@@ -25,15 +28,16 @@ class Document:
     warnings: list[str] = field(default_factory=list)
     folder: Path = field(default_factory=Path)
     """The files that it names are relative to this."""
+    files: dict[str, tuple[Path, bytes]] = field(default_factory=dict)
+    """Those that it has read, so that a `Config` does not change when they do."""
 
-    def path_of(self, name: str) -> Path:
-        """The path of a file that the config names, perhaps with Windows' backslashes."""
-        path = self.folder / Path(name).expanduser()
-        return (
-            path
-            if os.path.lexists(path)
-            else self.folder / Path(name.replace("\\", "/")).expanduser()
-        )
+    def read(self, name: str) -> tuple[Path, bytes]:
+        """A file that the config names, perhaps with Windows' backslashes."""
+        if name not in self.files:
+            if not os.path.lexists(path := self.folder / Path(name).expanduser()):
+                path = self.folder / Path(name.replace("\\", "/")).expanduser()
+            self.files = {**self.files, name: (path, read_bytes(path, MAX_TABLE_BYTES))}
+        return self.files[name]
 
     def line_of(self, key: Key) -> int:
         """The line of the key, or else of its nearest parent that is present."""
@@ -59,10 +63,24 @@ class Document:
 
         In messages about it, `origin` follows the document's name.
         """
-        key = split_key(dotted_key)
+        key, value = split_key(dotted_key), snapshot(value)
+        self.files = {name: self.files[name] for name in self.files.keys() - texts_in(value)}
         self.data = _with_value(self.data, list(key), value, dotted_key)
         known = next((n for n in range(1, len(key)) if key[:n] not in self.lines), len(key))
         self.overridden = {**self.overridden, key[:known]: origin}
+
+
+def snapshot(given: Any) -> Any:
+    """A copy as mappings, lists and scalars. Models stay objects: they may have no name."""
+    if isinstance(given, float | int | str | Model):
+        return given
+    if isinstance(given, Mapping | Parameters):
+        return {key: snapshot(value) for key, value in dict(given).items()}
+    if isinstance(given, list | tuple | range):
+        return [snapshot(each) for each in given]
+    if isinstance(given, os.PathLike):
+        return os.fspath(given)
+    return given.tolist() if hasattr(given, "tolist") else given
 
 
 def texts_in(data: Any) -> Iterator[str]:
@@ -83,13 +101,14 @@ def _with_value(parent: Any, key: list[str | int], value: Any, dotted_key: str) 
     if not key:
         return value
     first, *rest = key
-    if isinstance(parent, list | tuple):
+    if isinstance(parent, list):
         if not isinstance(first, int) or first >= len(parent):
             raise InputError(f"{dotted_key}: expected a position from 0 to {len(parent) - 1}")
         changed = _with_value(parent[first], rest, value, dotted_key)
         return [*parent[:first], changed, *parent[first + 1 :]]
-    if hasattr(parent, "plain"):
-        parent = parent.plain()
+    if isinstance(parent, Model):
+        given = {name: getattr(parent, name) for name in parent.model_fields_set}
+        parent = {"model": type(parent), **snapshot(given)}
     if not isinstance(parent, dict):
         parent = {"model": parent} if isinstance(parent, str) else {}
     return {**parent, first: _with_value(parent.get(first), rest, value, dotted_key)}

@@ -11,7 +11,7 @@ from typing import Any, cast
 from pydantic import TypeAdapter, ValidationError
 
 from windgen.config.checks import cross_check, missing_wind
-from windgen.config.document import Document, texts_in
+from windgen.config.document import Document, snapshot, texts_in
 from windgen.config.measurements import with_measured_points, with_measurements
 from windgen.config.punctuation import read_user_yaml
 from windgen.config.schema import Config, Origin
@@ -60,9 +60,9 @@ def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None
 
 def as_document(source: ConfigSource) -> Document:
     if isinstance(source, Config):
-        source = source.as_given()
+        return Document("config", snapshot(source.origin.given), files=source.origin.files)
     if isinstance(source, Mapping):
-        return Document("config", dict(source))
+        return Document("config", snapshot(source))
     if source == "-":
         return parse_document(sys.stdin.buffer.read(MAX_CONFIG_BYTES + 1), "<stdin>")
     return read_document(Path(source).expanduser())
@@ -97,7 +97,8 @@ def prepare(document: Document, overrides: Mapping[str, Any] | None) -> dict[str
         document.override(key, value)
 
     def table(name: str, required: Sequence[str], optional: Sequence[str]) -> Any:
-        return read_table(document.path_of(name), required, optional, document.warnings.append)
+        path, data = document.read(name)
+        return read_table(path, required, optional, document.warnings.append, data)
 
     return {"read_table": table}
 
@@ -142,7 +143,7 @@ def checked(document: Document, overrides: Mapping[str, Any] | None = None) -> C
     if problems:
         raise document.refusal(problems)
     notes, warnings = (list(dict.fromkeys(each)) for each in (notes, document.warnings))
-    config._origin = Origin(document.data, merge, notes, warnings, is_checked=True)
+    config._origin = Origin(document.data, document.files, merge, notes, warnings, is_checked=True)
     return config
 
 

@@ -75,7 +75,7 @@ class Measurement(Parameters):
 
     def records(self, document: Document) -> list[tuple[tuple[float, ...], Record]]:
         if self.file is not None:
-            records = read_records(document.path_of(self.file))
+            records = read_records(*document.read(self.file))
         else:
             speeds = {name: np.array(values) for name, values in self.speeds.items()}
             records = [
@@ -99,7 +99,7 @@ class Measurement(Parameters):
 def with_measurements(data: dict[str, Any], document: Document, notes: list[str]) -> dict[str, Any]:
     """The sections with records as lists on the simulation's steps, and with any estimates."""
     given = data.get("measurements")
-    if not isinstance(given, list | tuple) or not given:
+    if not isinstance(given, list) or not given:
         return _with_estimates(data, [])
     placed: list[tuple[Key, Measurement, tuple[float, ...], Record]] = []
     problems: list[Problem] = []

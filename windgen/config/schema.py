@@ -4,8 +4,8 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
-from operator import getitem
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from pydantic import Field, PrivateAttr
@@ -17,6 +17,7 @@ from windgen.config.measurements import Measurement
 from windgen.config.settings import Output, Simulation
 from windgen.config.site import Site
 from windgen.config.standard import FAMILIES, StandardMerge
+from windgen.models import plugins
 from windgen.models.parameters import Parameters
 from windgen.models.registry import Model, name_of
 from windgen.models.spectra import Spectrum
@@ -39,8 +40,9 @@ from windgen.wind.target import WindTarget
 class Origin:
     """What the loader knows of a config, besides its values."""
 
-    given: dict[str, Any] | None = None
-    """The sections as the user gave them."""
+    given: dict[str, Any] = field(default_factory=dict)
+    """The sections as the user gave them. Overrides change these, so nothing derived goes stale."""
+    files: dict[str, tuple[Path, bytes]] = field(default_factory=dict)
     merge: StandardMerge = field(default_factory=StandardMerge)
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
@@ -135,7 +137,7 @@ class Config(Parameters, metaclass=_Checking):
         copy = super().model_copy(update=update, deep=deep)
         if update:
             vars(copy).pop("all_points", None)  # It is cached, and was copied.
-            given = self.origin.given and {**self.origin.given, **update}
+            given = {**self.origin.given, **update}
             copy._origin = replace(self.origin, given=given, is_checked=False)
         return copy
 
@@ -145,30 +147,13 @@ class Config(Parameters, metaclass=_Checking):
 
     def plain(self) -> Any:
         plain = super().plain()
-        if self._spectra_follow_speed:
-            # Written out in full, a changed spectrum would be read back as one of fixed size.
-            self._restore_changes(plain, "spectrum")
-        return plain
-
-    def as_given(self) -> dict[str, Any]:
-        """As `plain`, less what the standard filled in: that goes stale when the site changes."""
-        plain = self.plain()
-        if self.standard and self.turbulence and (sections := self.origin.given):
-            plain["site"] = _only_given(plain["site"], sections.get("site"))
-            for name in self.turbulence.components:
-                given = dict(sections.get("turbulence") or {}).get(name)
-                plain["turbulence"][name] = _only_given(plain["turbulence"][name], given)
-            self._restore_changes(plain, *FAMILIES)
-        return plain
-
-    def _restore_changes(self, plain: dict[str, Any], *kinds: str) -> None:
-        """Writes these kinds of model as only the parameters that the user changed in them."""
+        # Written out in full, a changed spectrum would be read back as one of fixed size.
         for key, changes in self.origin.merge.changes.items():
-            *parents, kind = key.split(".")
-            if kind in kinds:
-                section = reduce(getitem, parents, plain)
-                values = _parameters(section[kind])
-                section[kind] = {name: values.get(name) for name in sorted(changes)}
+            if self._spectra_follow_speed and key.endswith(".spectrum"):
+                part = plain["turbulence"][key.split(".")[1]]
+                values = part["spectrum"] if isinstance(part["spectrum"], dict) else {}
+                part["spectrum"] = {name: values.get(name) for name in sorted(changes)}
+        return plain
 
     def departures_from_standard(self) -> dict[str, tuple[Any, Any]]:
         """The config's value and the standard's, under each key where they differ.
@@ -254,20 +239,12 @@ class Config(Parameters, metaclass=_Checking):
         plain["output"].pop("path", None)
         if self.waves is None or isinstance(self.waves.phases, RandomPhases):
             del plain["simulation"]["realizations"]
-        return hashlib.sha256(json.dumps(plain, default=repr).encode()).hexdigest()
+        text = json.dumps(plain, default=repr).encode()
+        return hashlib.sha256(text + b"".join(sorted(plugins.SOURCES.values()))).hexdigest()
 
     def to_yaml(self) -> str:
         """A config that needs no other file."""
         return write_yaml(self.plain())
-
-
-def _only_given(values: dict[str, Any], given: Any) -> dict[str, Any]:
-    return {key: value for key, value in values.items() if key in dict(given or {})}
-
-
-def _parameters(plain_model: Any) -> dict[str, Any]:
-    """A model without parameters is written as its name."""
-    return plain_model if isinstance(plain_model, dict) else {}
 
 
 def _differences(key: str, own: Any, usual: Any) -> dict[str, tuple[Any, Any]]:

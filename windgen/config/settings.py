@@ -41,7 +41,8 @@ Duration = Annotated[
 def _read_method(value: Any) -> str:
     if isinstance(value, str) and value in GENERATORS:
         return value
-    raise ValueError(f"expected one of {', '.join(sorted(GENERATORS))}, got {describe(value)}")
+    names = ", ".join(sorted(GENERATORS))
+    raise ValueError(f"expected one of {names}, got {describe(value)} (your own needs --plugin)")
 
 
 Method = Annotated[str, BeforeValidator(_read_method)]

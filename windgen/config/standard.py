@@ -9,11 +9,11 @@ import numpy as np
 
 from windgen.config.site import Site
 from windgen.models import Coherence, Profile, Spectrum
-from windgen.models.parameters import Parameters, Problems
+from windgen.models.parameters import Problems
 from windgen.models.registry import Model
 from windgen.models.standards import Standard
 from windgen.models.standards.base import Defaults, Extent
-from windgen.models.turbulence import COMPONENTS, Component
+from windgen.models.turbulence import COMPONENTS
 from windgen.models.values import read_number
 from windgen.wind.layout import Layout
 from windgen.wind.points import MAX_POINTS, PointGroup, Points
@@ -82,8 +82,8 @@ def with_standard(
     usual_site, usual_turbulence = merge.defaults(standard, numbers)
     for name in COMPONENTS:
         own, usual = turbulence.get(name, {}), usual_turbulence.get(name, {})
-        if (own or usual) and isinstance(own, Mapping | Component):
-            turbulence[name] = merge.merged(f"turbulence.{name}", dict(own), usual, layout)
+        if (own or usual) and isinstance(own, Mapping):
+            turbulence[name] = merge.merged(f"turbulence.{name}", own, usual, layout)
     filled = {"site": merge.merged("site", site, usual_site, layout), "turbulence": turbulence}
     return sections | filled | ({"points": groups} if groups else {}), merge
 
@@ -145,7 +145,7 @@ def _site_numbers(site: Mapping[str, Any]) -> dict[str, float] | None:
 def _point_groups(given: Any, context: Any) -> list[PointGroup]:
     """No groups if any is faulty, which is reported with the rest of the config."""
     with suppress(Problems):
-        if isinstance(given, list | tuple):
+        if isinstance(given, list):
             return [PointGroup.parse(each, context) for each in given]
     return []
 
@@ -168,6 +168,4 @@ def _extent(layout: Layout) -> Extent:
 
 
 def _as_mapping(section: Any) -> dict[str, Any] | None:
-    if isinstance(section, Parameters):
-        return section.plain()
     return dict(section or {}) if section is None or isinstance(section, Mapping) else None

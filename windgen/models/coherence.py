@@ -36,7 +36,7 @@ class Coherence(Model):
         Work that does not depend on f belongs outside that function, which is called often.
         When f comes in single precision, that is all the result needs.
         """
-        raise NotImplementedError
+        raise NotImplementedError("between(pairs)")
 
 
 def decay(exponent: Array) -> Array:

@@ -16,7 +16,7 @@ class Profile(Model):
 
     def speed(self, z: Array, flow: "Flow") -> Array:
         """Mean speed in m/s at heights z."""
-        raise NotImplementedError
+        raise NotImplementedError("speed(z, flow)")
 
     @property
     def lowest_height(self) -> float:

@@ -138,4 +138,6 @@ def problems_of(key: Key, work: Callable[[], object]) -> list[Problem]:
         return [problem.placed_under(*key) for problem in error.problems]
     except InputError as error:
         return [Problem(key, str(error))]
+    except NotImplementedError as error:
+        return [Problem(key, f"its class lacks the method {error}")]
     return []

@@ -12,10 +12,12 @@ from types import ModuleType
 from typing import NamedTuple
 
 from windgen._util.messages import warn
+from windgen._util.signals import Stopped
 from windgen.errors import InputError
 from windgen.models.registry import Model, families, register
 
-_FILES: list[Path] = []
+SOURCES: dict[Path, bytes] = {}
+"""Of the files that have been run."""
 
 
 class Loaded(NamedTuple):
@@ -31,7 +33,7 @@ def load_file(path: Path) -> None:
         source, whole = path.read_bytes(), path.resolve()
     except OSError as error:
         raise InputError(f"--plugin: cannot read {path}: {error.strerror}") from None
-    if whole in _FILES:
+    if whole in SOURCES:
         return
     # The name is the same in every process, as pickles of its classes need.
     name = f"windgen_plugin_{hashlib.sha256(os.fsencode(whole)).hexdigest()[:8]}"
@@ -41,12 +43,14 @@ def load_file(path: Path) -> None:
     try:
         # Not through Python's cache of bytecode, which can miss an edit made within a second.
         exec(compile(source, whole, "exec"), vars(module))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
+        if isinstance(error, Stopped):
+            raise
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == str(whole)]
         where = f"{path}:{lines[-1]}" if lines else path
         raise InputError(f"{where}: the plugin failed: {type(error).__name__}: {error}") from None
-    _FILES.append(whole)
+    SOURCES[whole] = source
 
 
 @cache
@@ -67,7 +71,7 @@ def load_installed() -> None:
 
 def loaded() -> Loaded:
     modules = {model.__module__ for family in families() for model in family.registry.values()}
-    return Loaded(list(_FILES), modules - {"__main__"})
+    return Loaded(list(SOURCES), modules - {"__main__"})
 
 
 def load_again(plugins: Loaded) -> None:

@@ -1,6 +1,7 @@
 """Families of interchangeable models, chosen in a config by name."""
 
 import re
+from types import FunctionType
 from typing import Any, ClassVar, TypeVar
 
 from windgen._util.registry import add_to
@@ -30,6 +31,9 @@ class Model(Parameters):
         elif isinstance(given, dict) and isinstance(given.get("model"), str):
             parameters = dict(given)
             key, name = ("model",), parameters.pop("model")  # type: ignore[assignment]
+        elif isinstance(given, dict) and isinstance(given.get("model"), type):
+            parameters = dict(given)
+            return parameters.pop("model").parse(parameters, context)
         elif isinstance(given, dict):
             raise Problems([Problem(("model",), f"missing; name the {family}: one of {names}")])
         else:
@@ -50,8 +54,13 @@ class Model(Parameters):
 
 
 def name_of(model: Model) -> str:
-    """A user's model that is only passed as an object needs no `name`."""
-    return getattr(model, "name", type(model).__name__)
+    """Its `name`; or its class's, if it has none or changes the model that it inherits one from."""
+    for own in map(vars, type(model).__mro__):
+        if "name" in own:
+            return own["name"]
+        if any(isinstance(own[key], FunctionType | property) for key in own if key[:2] != "__"):
+            break
+    return type(model).__name__
 
 
 def families() -> list[type[Model]]:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
+from copy import copy
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from windgen._util.arrays import Array
 from windgen._util.text import Words, aligned
 from windgen.errors import InputError
 from windgen.storage.hdf5 import (
+    Location,
     add_axis,
     add_dataset,
     add_time_axis,
@@ -101,7 +103,7 @@ class Field(Mapping[str, Any]):
     components: dict[str, Any]
     attrs: dict[str, Any]
     speed_factor: Array | None = None
-    path: Path | None = None
+    _location: Location | None = None
     _file: h5py.File | None = field(default=None)
 
     @classmethod
@@ -117,14 +119,23 @@ class Field(Mapping[str, Any]):
         empty: dict[str, Any] = {
             key: [] if key in _TEXTS else np.empty(0) for key in (*POINT_DATA, "gauge_x")
         }
-        path = Path(file.filename) if file else None
-        values = {**empty, **coordinates, "path": path, "_file": file}
+        values = empty | {key: copy(each) for key, each in coordinates.items()}
+        if file:
+            values |= {"_file": file, "_location": Location(Path(file.filename))}
         return cls(time, components=components, attrs=attrs, **values)
+
+    @property
+    def path(self) -> Path | None:
+        return self._location.path if self._location else None
 
     def __getitem__(self, component: str) -> Any:
         if component not in self.components:
             raise KeyError(f"the field has no {component!r}, only {', '.join(self.components)}")
+        self.require_open()
         return self.components[component]
+
+    def __contains__(self, component: object) -> bool:
+        return component in self.components
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.components)
@@ -152,7 +163,7 @@ class Field(Mapping[str, Any]):
             raise InputError(f"{self.path} is closed; use the field inside its `with` block")
 
     def to_xarray(self) -> "xarray.Dataset":
-        """The whole field in memory, laid out as xarray opens its file. Needs the extra `xarray`.
+        """A copy of the whole field, laid out as xarray opens its file. Needs the extra `xarray`.
 
         Returns
         -------
@@ -170,7 +181,7 @@ class Field(Mapping[str, Any]):
 
         return as_dataset(self)
 
-    def plot(self, points: Words = (), components: Words = ()) -> "Figure":
+    def plot(self, points: Words = None, components: Words = None) -> "Figure":
         """Draws histories against time, one chart for each component. Needs the extra `plot`.
 
         Parameters

@@ -160,3 +160,14 @@ def is_cut_short(path: Path) -> bool:
     except OSError:
         return True
     return False
+
+
+class Location:
+    """A file's path, which stays right when the working folder changes."""
+
+    def __init__(self, path: Path) -> None:
+        self._given, self._absolute = path, path.absolute()
+
+    @property
+    def path(self) -> Path:
+        return self._given if self._given.absolute() == self._absolute else self._absolute

@@ -15,6 +15,7 @@ from windgen._util.text import aligned, suggestion
 from windgen.errors import InputError
 from windgen.storage.field import COMPONENTS, POINT_COORDINATES, Field
 from windgen.storage.hdf5 import (
+    Location,
     add_dataset,
     get_rows,
     name_coordinates,
@@ -64,7 +65,8 @@ class Results(Mapping[str, Any]):
     """Loads or a response, from `compute_loads` or `turbine_response`.
 
     It maps the path of each dataset in its file, such as `deck/drag`, to an array, which it reads
-    when asked. Histories are shaped (row, time). It keeps no file open.
+    when asked. Histories are shaped (row, time). It keeps no file open, and refuses to read one
+    that has since been replaced.
 
     Attributes
     ----------
@@ -77,14 +79,24 @@ class Results(Mapping[str, Any]):
     """
 
     def __init__(self, source: Path | BytesIO) -> None:
-        self._source = source
-        self.path = source if isinstance(source, Path) else None
+        self._source = Location(source) if isinstance(source, Path) else source
+        self._first_seen = self._state()
         with self._open() as file, self._whole():
             self.attrs = plain_attributes(file.attrs)
             self.time: Array = file["time"][:]
             self._names = [f"{key}/{name}" for key, group in _groups(file) for name in group]
 
+    @property
+    def path(self) -> Path | None:
+        return self._source.path if isinstance(self._source, Location) else None
+
+    def _state(self) -> tuple[int, int] | None:
+        status = self.path.stat() if self.path and self.path.exists() else None
+        return (status.st_ino, status.st_mtime_ns) if status else None
+
     def _open(self) -> h5py.File:
+        if self._state() != self._first_seen:
+            raise InputError(f"{self.path} no longer holds these results; give each its own path")
         return open_file(self.path) if self.path else h5py.File(self._source)
 
     @contextmanager

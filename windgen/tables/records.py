@@ -11,8 +11,7 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen.errors import InputError
 from windgen.tables import read_table
-from windgen.tables.encoding import decode, read_bytes
-from windgen.tables.rows import MAX_TABLE_BYTES
+from windgen.tables.encoding import decode
 
 _IMPOSSIBLE_SPEED = 300
 _LEAST_SPIKE = 25.0
@@ -41,11 +40,10 @@ def _without_marks(values: Array) -> Array:
     return np.where(np.abs(values - middle) < max(_LEAST_SPIKE, 12 * spread), values, np.nan)
 
 
-def read_records(path: Path) -> list[Record]:
-    data = read_bytes(path, MAX_TABLE_BYTES)
+def read_records(path: Path, data: bytes) -> list[Record]:
     if re.search(rb"(?i)\bnComp\b", data[:4000].replace(b"\0", b"")):
         return _turbsim_records(decode(data, str(path)).text.split("\n"), path)
-    table = read_table(path, ["time"], ["u", "v", "w"])
+    table = read_table(path, ["time"], ["u", "v", "w"], data=data)
     speeds = {
         name: np.array(table.numbers(name, allow_gaps=True)) for name in "uvw" if name in table
     }

@@ -23,9 +23,13 @@ _TOTALS = ("total", "totals", "sum", "summe", "average", "mean", "合计", "总�
 
 
 def read_table(
-    path: Path, required: Sequence[str], optional: Sequence[str] = (), warn: Warn = lambda _: None
+    path: Path,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    warn: Warn = lambda _: None,
+    data: bytes | None = None,
 ) -> "Table":
-    data = read_bytes(path, MAX_TABLE_BYTES)
+    data = read_bytes(path, MAX_TABLE_BYTES) if data is None else data
     if data.startswith(b"PK\x03\x04"):
         return _only_fitting(workbook_sheets(data, path), required, optional)
     text = decode(data, str(path))

@@ -1,5 +1,6 @@
 """The two answers of `verify`: sample against generator, and generator against target."""
 
+import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from statistics import NormalDist
@@ -58,7 +59,7 @@ class Verdict:
     departures: dict[str, str]
 
     def plain(self) -> dict[str, Any]:
-        return asdict(self)
+        return json.loads(json.dumps(asdict(self)))
 
     def __bool__(self) -> bool:
         return self.passed

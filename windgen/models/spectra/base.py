@@ -29,7 +29,7 @@ class Spectrum(Model):
 
     def density(self, f: Array, at: Station) -> Array:
         """S in (m/s)^2/Hz, for f in Hz broadcast against the station's arrays."""
-        raise NotImplementedError
+        raise NotImplementedError("density(f, at)")
 
     def variance(self, at: Station) -> Array | float:
         """The integral of S over all frequencies. A model with a closed form overrides this."""

@@ -112,6 +112,6 @@ def _is_done(task: Task, digest: str, force: bool) -> bool:
         return False
     if made_from != (digest, task.realization) and not force:
         raise InputError(
-            f"{task.path} was made from another config; add --force to make such files again"
+            f"{task.path} was made from another config or plugin; add --force to make it again"
         )
     return made_from == (digest, task.realization)

@@ -19,7 +19,7 @@ MAX_FILES = 1_000_000
 
 
 def read_shard(given: str | tuple[int, int]) -> tuple[int, int]:
-    text = given if isinstance(given, str) else "/".join(map(str, given))
+    text = "/".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
     match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text)
     if not match or int(match[1]) >= int(match[2]):
         raise InputError(f"--shard {text}: expected I/N with I from 0 to N - 1, as in 0/8")

@@ -7,6 +7,7 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen.config import Config
 from windgen.models.coherence import NoCoherence, StreamlineCoherence
+from windgen.models.registry import name_of
 from windgen.models.standards import Standard
 from windgen.run.wind_plan import WindPlan
 from windgen.wind.streamlines import nearest_miss
@@ -66,7 +67,7 @@ def _range_warnings(plan: WindPlan) -> Iterator[str]:
     spectra = [part.spectrum for part in plan.config.turbulence.components.values()]
     codes = filter(None, [plan.config.standard, *spectra])
     z = _heights(plan)
-    for name, limit in dict.fromkeys((each.name, each.max_height) for each in codes):
+    for name, limit in dict.fromkeys((name_of(each), each.max_height) for each in codes):
         if z.max() > limit:
             yield (
                 f"{name} covers heights up to {limit:.4g} m, and is extrapolated to {z.max():g} m "
