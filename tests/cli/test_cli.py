@@ -92,6 +92,7 @@ def imported_by(*arguments):
     return {row.split("|")[-1].strip() for row in report.splitlines()}
 
 
+@pytest.mark.slow
 def test_start_up_stays_light(tmp_path):
     for_help = imported_by("--help")
     assert "click" in for_help

@@ -99,6 +99,7 @@ def test_a_lag_is_antisymmetric(model):
     np.testing.assert_allclose(lags, -lags.T)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "family", "name"),
     [

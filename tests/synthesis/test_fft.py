@@ -60,6 +60,7 @@ def test_several_windows_of_broken_steps():
     assert_equals_cosine_sum(config)
 
 
+@pytest.mark.slow
 @given(
     count=st.integers(1, 6),
     scheme=st.sampled_from(SCHEMES),

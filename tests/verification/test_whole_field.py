@@ -54,6 +54,7 @@ def test_a_true_field_passes_at_all_its_points():
     assert (verdict.points_examined, verdict.too_approximate) == (COUNT, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "steps", "spoil"),
     [
@@ -82,6 +83,7 @@ def test_a_short_exact_repeat_and_an_overflowing_value_are_faults():
     assert "absurdly large" in windgen.verify(changed(deck(), "u", (POINT, 5), 1e30)).faults[0]
 
 
+@pytest.mark.slow
 def test_points_in_the_wrong_relation_are_found():
     u = deck()["u"]
     assert failed(changed(deck(), "u", np.s_[:30], deck(8)["u"][:30]))["coherence", "u"].points == (

@@ -50,6 +50,7 @@ def test_single_scatters_round_the_target():
         assert (np.abs(matrix - target) < 4 * standard_error).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2])
 def test_runyang_has_the_reference_covariances(seed):
     u = run(CONFIGS / "runyang.yaml", {"simulation.seed": seed})
