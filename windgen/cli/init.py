@@ -8,13 +8,14 @@ from windgen.errors import InputError
 @click.argument("example", required=False)
 def init(example: str | None) -> None:
     """Print a commented example config, or list the examples."""
+    import yaml
+
     from windgen._util.text import suggestion
-    from windgen.config.yaml_reader import read_yaml
 
     known = api.example_configs()
     if example is None:
         for name, path in known.items():
-            click.echo(f"{name:<14} {read_yaml(path.read_text('utf-8'), name).data['title']}")
+            click.echo(f"{name:<14} {yaml.safe_load(path.read_bytes())['title']}")
     elif example in known:
         click.echo(known[example].read_bytes(), nl=False)
     else:

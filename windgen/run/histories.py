@@ -130,10 +130,10 @@ def _evolutionary(
 
 
 def _conditioned(
-    wind: WindPlan, free: Iterator[Piece], arrays: Mapping[str, Any]
+    wind: WindPlan, unconditioned: Iterator[Piece], arrays: Mapping[str, Any]
 ) -> Iterator[Piece]:
     assert wind.conditioning
-    _keep(free, arrays)
+    _keep(unconditioned, arrays)
     residuals = {}
     for channel, record in wind.conditioning.records.items():
         name, point = wind.target.label(channel)

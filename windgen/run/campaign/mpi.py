@@ -103,7 +103,7 @@ class MpiCommunicator(Communicator):
     def run_together(
         self, runner: Runner, tasks: Sequence[Task], progress: Progress
     ) -> Iterator[TaskResult]:
-        """The first rank writes, a block at a time, and gets the reports."""
+        """All ranks share each field. The first writes it, and alone yields the results."""
         for task in tasks:
             try:
                 plan, failure = runner.plan(task, self), None
