@@ -70,9 +70,8 @@ class Coefficients:
         assert isinstance(summation, WindowSum)
         f = ((np.array(bands)[:, None] + summation.nodes) * self.grid.spacing).ravel()
         spread = summation.spread(phasors)
-        amplitudes = member.amplitudes(f, self.grid.spacing, self.dtype).reshape(
-            -1, *spread.shape[1:]
-        )
+        amplitudes = member.amplitudes(f, self.grid.spacing, self.dtype)
+        amplitudes = amplitudes.reshape(-1, *spread.shape[1:])
         result = factor.apply(f, spread.reshape(len(member), -1, 1)).reshape(spread.shape)
         result *= amplitudes
         rough = (np.array(bands) < _FIRST_SMOOTH_BAND) | ~is_nearly_cubic(amplitudes).all(axis=0)

@@ -7,6 +7,7 @@ passes through the records, and elsewhere has the conditional mean and covarianc
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import as_slice
 from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.phases import turns_to_phasors
 from windgen.synthesis.process import Channels, GroupCoherence
@@ -24,15 +25,12 @@ class Kriging:
         self._coherence = coherence
         self._measured = measured
         self._f = np.maximum(f, f[1] / 2)  # The mean is treated as the slowest gusts are.
-        scales = np.vstack([self._scales(slice(row, row + 1)) for row in measured]).T
+        scales = np.vstack([member.roots(self._f, slice(row, row + 1)) for row in measured]).T
         self._is_used = (f[:, None] <= f_ups * (1 + 1e-9)) & (scales != 0)
         self._inverse_scales = np.divide(1, scales, np.zeros_like(scales), where=self._is_used)
         among = self._with_measured(measured) * self._is_used[:, :, None]
         among[:, range(len(measured)), range(len(measured))] = 1
         self._values, self._vectors = np.linalg.eigh(among)
-
-    def _scales(self, rows: slice) -> Array:
-        return self._member.amplitudes(self._f, 0.5, DOUBLE, rows)
 
     def _with_measured(self, rows: Indices) -> Array:
         """Shaped (f, row, measured)."""
@@ -53,4 +51,4 @@ class Kriging:
                 break
             weights = np.where(too_much[:, :, None], along / (values + ridge), weights)
         parts = self._vectors.conj().mT @ (residuals.T * self._inverse_scales)[:, :, None]
-        return (weights @ parts)[:, :, 0].T * self._scales(slice(rows.start, rows.stop))
+        return (weights @ parts)[:, :, 0].T * self._member.roots(self._f, as_slice(rows))

@@ -1,6 +1,5 @@
 """Coherence matrices C(f), and their Cholesky factors: C = L L*."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -10,9 +9,10 @@ from windgen._util.ranges import as_slice, pieces
 from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.phases import complex_type, turns_to_phasors
-from windgen.synthesis.process import GroupCoherence, OfFrequency
+from windgen.synthesis.process import GroupCoherence
 from windgen.synthesis.repair import Repair, near_valid
 
+SINGLE = np.dtype(np.float32)
 DOUBLE = np.dtype(np.float64)
 
 JITTER = 1e-12
@@ -25,28 +25,34 @@ def factor_type(coherence: GroupCoherence, dtype: np.dtype = DOUBLE) -> np.dtype
     return dtype if coherence.is_real else complex_type(dtype)
 
 
-@dataclass(frozen=True)
-class Strip:
-    """Some rows of the matrix, up to the diagonal."""
+class Entries:
+    """C at some pairs of channels, from pair geometry that is worked out once."""
 
-    rows: slice
-    moduli: OfFrequency
-    lags: Array | None
+    def __init__(self, coherence: GroupCoherence, rows: Indices, columns: Indices) -> None:
+        self.moduli = coherence.between(rows, columns)
+        self._lags = None if coherence.is_real else coherence.lags(rows, columns)
 
     def at(self, f: Array, dtype: np.dtype = DOUBLE) -> Array:
-        """Shaped (f, row, column)."""
-        f = f[:, None, None]
+        """The frequencies broadcast with the rows and the columns."""
         moduli = self.moduli(f.astype(dtype))
-        return moduli if self.lags is None else moduli * turns_to_phasors(-f * self.lags, dtype)
+        return moduli if self._lags is None else moduli * turns_to_phasors(-f * self._lags, dtype)
+
+
+class Strip(Entries):
+    """Some rows of the matrix, up to the diagonal."""
+
+    def __init__(self, coherence: GroupCoherence, rows: range) -> None:
+        super().__init__(coherence, np.array(rows)[:, None], np.arange(rows.stop)[None, :])
+        self.rows = as_slice(rows)
+
+    def block(self, f: float, dtype: np.dtype) -> Array:
+        """At one frequency, shaped (row, column)."""
+        return self.at(np.full((1, 1, 1), f), dtype)[0]
 
 
 def target_entries(coherence: GroupCoherence, f: float, rows: Indices, columns: Indices) -> Array:
     """A block of C."""
-    pairs = rows[:, None], columns[None, :]
-    moduli = coherence.between(*pairs)(np.array(f))
-    if coherence.is_real:
-        return moduli
-    return moduli * turns_to_phasors(-f * coherence.lags(*pairs), DOUBLE)
+    return Entries(coherence, rows[:, None], columns[None, :]).at(np.array(f))
 
 
 def target_covariance(coherence: GroupCoherence, f: float) -> Covariance:
@@ -55,43 +61,38 @@ def target_covariance(coherence: GroupCoherence, f: float) -> Covariance:
 
 
 class CoherenceMatrices:
-    """Evaluates only the lower triangle, from pair geometry that is worked out once."""
+    """Evaluates only the lower triangle, a strip of rows at a time."""
 
     def __init__(self, coherence: GroupCoherence, diagnostics: Diagnostics) -> None:
         self.coherence = coherence
         self.diagnostics = diagnostics
         self.size = coherence.size
         self.repairs: dict[float, Repair] = {}
-        self.strips = [self._strip(rows) for rows in pieces(range(self.size), _STRIP_ROWS)]
-
-    def _strip(self, run: range) -> Strip:
-        rows, columns = np.arange(run.start, run.stop)[:, None], np.arange(run.stop)[None, :]
-        lags = None if self.coherence.is_real else self.coherence.lags(rows, columns)
-        return Strip(as_slice(run), self.coherence.between(rows, columns), lags)
+        self.strips = [Strip(coherence, rows) for rows in pieces(range(self.size), _STRIP_ROWS)]
 
     def lower(self, f: Array, with_lags: bool = True) -> Array:
         """C with the jitter, shaped (f, n, n). What lies above the diagonal means nothing."""
         dtype = factor_type(self.coherence) if with_lags else DOUBLE
         matrices = np.zeros((len(f), self.size, self.size), dtype)
         for strip in self.strips:
-            values = strip.at(f) if with_lags else strip.moduli(f[:, None, None])
+            values = strip.at(f[:, None, None]) if with_lags else strip.moduli(f[:, None, None])
             matrices[:, strip.rows, : strip.rows.stop] = values
         diagonal = np.arange(self.size)
         matrices[:, diagonal, diagonal] = 1 + JITTER
         return matrices
 
-    def factors(self, f: Array) -> Array:
+    def factors(self, f: Array, with_lags: bool = True) -> Array:
         """Lower factors, shaped (f, n, n), of C or of its repair where C is indefinite."""
         self.diagnostics.count_factorisations(len(f))
-        return self.factorise(self.lower(f), f)
+        return self._factorise(self.lower(f, with_lags), f)
 
-    def factorise(self, matrices: Array, f: Array) -> Array:
+    def _factorise(self, matrices: Array, f: Array) -> Array:
         try:
             return np.linalg.cholesky(matrices)
         except np.linalg.LinAlgError:
             if len(f) > 1:
                 return np.concatenate(
-                    [self.factorise(matrices[i : i + 1], f[i : i + 1]) for i in range(len(f))]
+                    [self._factorise(matrices[i : i + 1], f[i : i + 1]) for i in range(len(f))]
                 )
         return np.linalg.cholesky(self.repaired(matrices[0], float(f[0])))[None]
 
@@ -103,8 +104,8 @@ class CoherenceMatrices:
         return valid
 
 
-def matrix_bytes(coherence: GroupCoherence) -> int:
-    return coherence.size**2 * factor_type(coherence).itemsize
+def matrix_bytes(coherence: GroupCoherence, dtype: np.dtype = DOUBLE) -> int:
+    return coherence.size**2 * factor_type(coherence, dtype).itemsize
 
 
 def factorisation_bytes(coherence: GroupCoherence) -> int:

@@ -79,6 +79,10 @@ class Channels:
             return moduli
         return moduli * turns_to_phasors(-self.delays[rows, None] * f, dtype)
 
+    def roots(self, f: Array, rows: slice = slice(None)) -> Array:
+        """D itself, in double precision."""
+        return self.amplitudes(f, 0.5, np.dtype(float), rows)
+
 
 @dataclass(frozen=True)
 class Group:

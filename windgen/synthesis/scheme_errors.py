@@ -15,7 +15,7 @@ from windgen.synthesis.accuracy import Covariance, Errors, octaves, worst
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.audit import small_group, stencil_of
 from windgen.synthesis.grid import Grid
-from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices
+from windgen.synthesis.matrices import CoherenceMatrices
 from windgen.synthesis.process import Channels, Group
 from windgen.synthesis.quadrature import gauss_panels, integration_rule
 
@@ -46,7 +46,7 @@ def _some_bands(grid: Grid) -> Iterator[tuple[int, int]]:
 
 
 def _band(group: Group, member: Channels, grid: Grid, band: int) -> Array:
-    """Its covariance matrix as the lines give it, and as the run's target has it."""
+    """One band's covariance matrix twice: as the lines give it, and as the target has it."""
     bands = range(band, band + 1)
     taken_at = grid.factor_frequencies(bands, member.indices)[0]
     roots = root_matrices(group, member, taken_at)
@@ -68,4 +68,4 @@ def root_matrices(group: Group, member: Channels, f: Array) -> Array:
     lower = np.eye(group.size)
     if group.coherence:
         lower = CoherenceMatrices(group.coherence, Diagnostics()).factors(f)
-    return member.amplitudes(f, 0.5, DOUBLE).T[:, :, None] * lower
+    return member.roots(f).T[:, :, None] * lower

@@ -53,9 +53,8 @@ class DiskStore:
             with self._lock:
                 self._file.seek(position + rows.start * row_bytes)
                 data = self._file.read(len(rows) * row_bytes)
-            values[:, as_slice(bands)] = np.frombuffer(data, self._dtype).reshape(
-                len(rows), len(bands), terms
-            )
+            chunk = np.frombuffer(data, self._dtype)
+            values[:, as_slice(bands)] = chunk.reshape(len(rows), len(bands), terms)
         return values
 
 

@@ -17,15 +17,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from windgen._util.arrays import Array
 from windgen._util.ranges import overlap
 from windgen.synthesis.chebyshev import lobatto_nodes
 from windgen.synthesis.diagnostics import Diagnostics
-from windgen.synthesis.factors.banded import SINGLE, quick_factor
+from windgen.synthesis.factors.banded import quick_factor
 from windgen.synthesis.factors.base import Factor, FactorSource, Footprint
 from windgen.synthesis.factors.exact import ExactFactor
 from windgen.synthesis.factors.panel import Knot, Panel, cut_into_tiles
 from windgen.synthesis.matrices import (
+    SINGLE,
     CoherenceMatrices,
     factor_type,
     factorisation_bytes,
@@ -45,7 +45,6 @@ _TYPICAL_SIZE = 1.3
 _SAFETY = 0.7
 _PROBES_IF_ROUGH = 7
 _NEGLIGIBLE_SHARE_OF_TOLERANCE = 5e-3
-_SINGLE_PRECISION_TOLERANCE = 1e-5
 # The most that interpolation may add to a tight repair, in any coherence.
 _SLACK = 0.01
 # A finer tolerance than this is met even across a tight repair, whatever that costs.
@@ -54,16 +53,12 @@ _USUAL_TOLERANCE = 1e-3
 _CHEAP_REPAIRS = 10**9
 
 
-def working_type(dtype: np.dtype, tolerance: float) -> np.dtype:
-    return dtype if tolerance >= _SINGLE_PRECISION_TOLERANCE else np.dtype(float)
-
-
 class AdaptiveSource(FactorSource):
     def __init__(self, group: Group, setup: Setup, diagnostics: Diagnostics) -> None:
         super().__init__(group, setup, diagnostics)
-        coherence, dtype, self._tolerance = self._coherence, setup.dtype, setup.tolerance
+        coherence, self._tolerance = self._coherence, setup.tolerance
         self._last_knot: dict[float, Knot] = {}
-        factor_bytes = coherence.size**2 * factor_type(coherence, dtype).itemsize
+        factor_bytes = matrix_bytes(coherence, setup.dtype)
         panel_bytes = [self._knot_count(bands) * factor_bytes // 2 for bands in self._decades()]
         self.footprint = Footprint(
             shared=matrix_bytes(coherence) // (2 if coherence.is_real else 4) + max(panel_bytes),
@@ -191,13 +186,10 @@ class AdaptiveSource(FactorSource):
         return cut_into_tiles(factor, matrices.strips, negligible, dtype)
 
     def _error(self, panel: Panel, matrices: CoherenceMatrices, repaired: bool, f: float) -> float:
-        at: Array = np.array([f])
-        error = panel.coherence_error(
-            f, (strip.at(at, self._dtype)[0] for strip in matrices.strips)
-        )
+        error = panel.coherence_error(f, (strip.block(f, self._dtype) for strip in matrices.strips))
         if repaired and error > _SAFETY * self._tolerance:
             # No factor can give an indefinite matrix; the aim is then what `fft` would give.
-            valid = matrices.repaired(matrices.lower(at)[0], f)
+            valid = matrices.repaired(matrices.lower(np.array([f]))[0], f)
             rows = (valid[strip.rows, : strip.rows.stop] for strip in matrices.strips)
             error = panel.coherence_error(f, rows)
         return error

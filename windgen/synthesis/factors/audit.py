@@ -10,7 +10,7 @@ from windgen._util.ranges import share
 from windgen.synthesis.accuracy import Band, Covariance, Errors, Stencil, octaves
 from windgen.synthesis.factors.base import Factor
 from windgen.synthesis.grid import Grid
-from windgen.synthesis.matrices import DOUBLE, target_covariance
+from windgen.synthesis.matrices import target_covariance
 from windgen.synthesis.process import Group
 from windgen.synthesis.resources import Communicator, Workers
 from windgen.synthesis.subset import subgroup
@@ -87,7 +87,7 @@ class FactorAudit:
         return octave, width * self._variances(f, factor.covariance(f))
 
     def _variances(self, f: float, made: Covariance) -> Array:
-        roots = [each.amplitudes(np.array([f]), 0.5, DOUBLE) for each in self._group.members]
+        roots = [each.roots(np.array([f])) for each in self._group.members]
         scales = np.array([np.broadcast_to(each[:, 0], self._group.size) for each in roots])
         both = made, target_covariance(self._coherence, f)
         return np.array([self._stencil.variances(each, scales) for each in both])

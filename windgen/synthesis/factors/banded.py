@@ -7,9 +7,7 @@ frequencies. Importing SciPy for its routines would take longer than they save.
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen.synthesis.matrices import CoherenceMatrices, factor_type
-
-SINGLE = np.dtype(np.float32)
+from windgen.synthesis.matrices import SINGLE, CoherenceMatrices, factor_type
 
 # With a smaller pivot, rounding in single precision would show in the factor.
 _SMALLEST_PIVOT = 0.03
@@ -21,7 +19,7 @@ def quick_factor(matrices: CoherenceMatrices, f: float, negligible: float) -> Ar
     blocks = [strip.rows for strip in matrices.strips]
     firsts = []
     for strip in matrices.strips:
-        values = strip.at(np.array([f]), SINGLE)[0]
+        values = strip.block(f, SINGLE)
         matters = np.abs(values) > negligible
         firsts.append(first := int(matters.any(axis=0).argmax()))
         np.multiply(

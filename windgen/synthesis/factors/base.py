@@ -34,9 +34,8 @@ class Factor(ABC):
     def apply(self, f: Array, vectors: Array) -> Array:
         """L(f) times vectors shaped (channel, f, term), which it may overwrite."""
         matrices = self.matrices(f[:, None]).transpose(1, 0, 2)
-        return multiply(matrices, np.ascontiguousarray(vectors.transpose(1, 0, 2))).transpose(
-            1, 0, 2
-        )
+        by_frequency = np.ascontiguousarray(vectors.transpose(1, 0, 2))
+        return multiply(matrices, by_frequency).transpose(1, 0, 2)
 
     def covariance(self, f: float) -> Covariance:
         """L L*."""

@@ -65,14 +65,13 @@ class ExactFactor(Factor):
 class ExactSource(FactorSource):
     def __init__(self, group: Group, setup: Setup, diagnostics: Diagnostics) -> None:
         super().__init__(group, setup, diagnostics)
-        coherence, grid, dtype = self._coherence, setup.grid, setup.dtype
-        one_factor = coherence.size**2 * factor_type(coherence, dtype).itemsize
+        coherence, grid = self._coherence, setup.grid
         # With `deodatis`, each of up to three members has its own lines.
         copies = grid.channels // coherence.size if grid.scheme == "deodatis" else 1
         self.footprint = Footprint(
             shared=matrix_bytes(coherence),
             per_worker=factorisation_bytes(coherence),
-            to_keep=one_factor * len(grid.bands) * copies,
+            to_keep=matrix_bytes(coherence, setup.dtype) * len(grid.bands) * copies,
         )
 
     def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:

@@ -66,10 +66,8 @@ class EvenKnots(Factor, FactorSource):
         channels = np.arange(self._coherence.size)
         self._lags = self._coherence.lags(channels[:, None], channels)[:, None, :]
         lowest = self._grid.factor_frequencies(self._grid.bands[:1], self._member.indices).min()
-        probes = [
-            *np.geomspace(lowest, self._f[1], _PROBES_IN_FIRST_GAP),
-            *(self._f[1:] - self._f[1] / 2),
-        ]
+        in_first_gap = np.geomspace(lowest, self._f[1], _PROBES_IN_FIRST_GAP)
+        probes = [*in_first_gap, *(self._f[1:] - self._f[1] / 2)]
         errors = workers.map(partial(self._error, matrices), [f for f in probes if f >= lowest])
         self._diagnostics.record_interpolation(self._f.tolist(), max(errors))
 
@@ -77,8 +75,7 @@ class EvenKnots(Factor, FactorSource):
         return np.sqrt(self._member.spectra(f.ravel(), slice(None))).reshape(-1, *f.shape)
 
     def _moduli(self, matrices: CoherenceMatrices, f: Array) -> Array:
-        self._diagnostics.count_factorisations(1)
-        return self._roots(f) * matrices.factorise(matrices.lower(f, with_lags=False), f)[0]
+        return self._roots(f) * matrices.factors(f, with_lags=False)[0]
 
     def _error(self, matrices: CoherenceMatrices, f: float) -> float:
         """The largest error in a cross-spectrum over sqrt(S_j S_k), so spectra count too."""

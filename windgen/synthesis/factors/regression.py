@@ -9,8 +9,7 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen.synthesis.factors.neighbours import Graph
-from windgen.synthesis.matrices import DOUBLE
-from windgen.synthesis.phases import turns_to_phasors
+from windgen.synthesis.matrices import Entries
 from windgen.synthesis.process import GroupCoherence
 
 # Keeps the weights small where neighbours repeat each other, as in frozen turbulence.
@@ -22,31 +21,27 @@ _LEAST_TRUSTED = 0.5
 
 
 class Regressions:
-    """The regressions of some channels. In each one's small matrix it comes last itself."""
+    """Each channel has a small coherence matrix: of its neighbours first, and itself last."""
 
     def __init__(self, coherence: GroupCoherence, graph: Graph, rows: Indices) -> None:
         members = np.column_stack([graph.neighbours[rows], rows])
         self._width = members.shape[1]
-        is_real = members < len(graph.channels)
-        channels = graph.channels[np.where(is_real, members, rows[:, None])]
-        self._channels, self._is_real = channels, is_real
+        exists = members < len(graph.channels)
+        channels = graph.channels[np.where(exists, members, rows[:, None])]
+        self._channels, self._exists = channels, exists
         below, left = np.tril_indices(self._width, -1)
-        first, second = channels[:, below], channels[:, left]
         self._always_valid = coherence.always_valid
         self.is_ridged = np.zeros(len(rows), bool)
         """Whether each has needed a ridge at any frequency so far."""
-        self._moduli = coherence.between(first, second)
-        self._lags = None if coherence.is_real else coherence.lags(first, second)
-        self._present = None if is_real.all() else is_real[:, below] & is_real[:, left]
+        self._entries = Entries(coherence, channels[:, below], channels[:, left])
+        self._present = None if exists.all() else exists[:, below] & exists[:, left]
         # Where each entry of the lower triangle is, in a row that ends with the diagonal's value.
         self._layout = np.full((self._width, self._width), len(below))
         self._layout[below, left] = np.arange(len(below))
 
     def matrices(self, f: float) -> Array:
         """Only the lower triangles mean anything."""
-        values = self._moduli(np.array(f))
-        if self._lags is not None:
-            values = values * turns_to_phasors(-f * self._lags, DOUBLE)
+        values = self._entries.at(np.array(f))
         if self._present is not None:
             values = values * self._present
         padded = np.column_stack([values, np.full(len(values), 1 + _NUGGET)])
@@ -89,7 +84,7 @@ class Regressions:
         """
         matrices = self.matrices(f)
         if lift.size:
-            modes = (lift[self._channels] * self._is_real[:, :, None]).astype(matrices.dtype)
+            modes = (lift[self._channels] * self._exists[:, :, None]).astype(matrices.dtype)
             matrices += modes @ modes.conj().mT
             scales = np.einsum("rjj->rj", matrices).real ** -0.5
             matrices *= scales[:, :, None] * scales[:, None, :]

@@ -30,19 +30,19 @@ from windgen.synthesis.resources import Workers
 
 _PANEL_RATIO = 12
 _KNOT_COUNTS = range(3, 10)
-# A repaired sweep has so many knots for each factor e in frequency, within these bounds.
+# A repaired factor has so many knots for each unit of ln f, within these bounds.
 _KNOTS_PER_LOG = 4
 _KNOTS_IF_REPAIRED = 4, 7
 _NARROWEST_PANEL = 2.0
 _ROUGHNESS = 0.03
 _TRIAL_CHANNELS = 120
 _ENTRIES_AT_ONCE = 150_000
-# Where a sweep is measured, as shares of its panel in log f.
+# Where a factor is measured, as shares of its panel in log f.
 _PROBES = np.array([0.1, 0.6])
-# A plain sweep may be off by these. The points' limit is halved, as few of them are looked at.
+# A plain factor may be off by these. The points' limit is halved, as few of them are looked at.
 _MOST_COHERENCE_ERROR = 0.05
 _MOST_POINT_ERROR = 0.01
-# The share of the channels that a dense factor serves in a repaired sweep, and their count's range.
+# The share of the channels that a repaired factor treats densely, and the range of their count.
 _COARSE_SHARE = 0.1
 _COARSE_COUNT = 400, 1000
 
@@ -95,8 +95,8 @@ class SparseSource(FactorSource):
 
     def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         # Steps that grow take in the few coarse points as well as the many fine ones.
-        size = self._coherence.size
-        trial = Regressions(self._coherence, self.graph, _spread(size, _TRIAL_CHANNELS))
+        counts = np.geomspace(1, self._coherence.size, _TRIAL_CHANNELS).astype(np.intp)
+        trial = Regressions(self._coherence, self.graph, np.unique(counts) - 1)
         for panel in self._panels():
             ends = self._ends(panel)
             if self._needs_repair(math.exp(sum(ends) / 2)):
@@ -141,11 +141,11 @@ class SparseSource(FactorSource):
         yield bands, nodes[::2]
 
     def _recorded(self, log_f: Array, needs_repair: bool, workers: Workers) -> VecchiaFactor:
-        sweep, trial = self._accurate_factor(log_f, needs_repair, workers)
+        factor, trial = self._accurate_factor(log_f, needs_repair, workers)
         self._diagnostics.count_factorisations(len(log_f))
         self._diagnostics.record_approximation(trial.coherence_error)
         self._diagnostics.record_interpolation(np.exp(log_f).tolist(), 0.0)
-        return sweep
+        return factor
 
     def trial(self, f: float, workers: Workers) -> Trial:
         return self._accurate_factor(np.log([f]), self._needs_repair(f), workers)[1]
@@ -153,10 +153,10 @@ class SparseSource(FactorSource):
     def _accurate_factor(
         self, log_f: Array, needs_repair: bool, workers: Workers
     ) -> tuple[VecchiaFactor, Trial]:
-        """The plain sweep if that is close enough, or else the repaired one."""
+        """The plain factor if that is close enough, or else the repaired one."""
         probes = np.unique(np.exp(log_f[0] + (log_f[-1] - log_f[0]) * _PROBES))
-        sweep = self._repaired(log_f, workers) if needs_repair else self._plain(log_f, workers)
-        measured = list(workers.map(partial(self._errors, sweep), probes))
+        factor = self._repaired(log_f, workers) if needs_repair else self._plain(log_f, workers)
+        measured = list(workers.map(partial(self._errors, factor), probes))
         of_coherence, of_points, of_variances = zip(*measured, strict=True)
         is_close = (
             max(of_coherence) <= _MOST_COHERENCE_ERROR
@@ -164,14 +164,14 @@ class SparseSource(FactorSource):
             and excess(worst(*of_variances)) <= 1
         )
         if is_close or needs_repair:
-            return sweep, Trial(needs_repair, max(of_coherence), worst(*of_variances))
-        del sweep
+            return factor, Trial(needs_repair, max(of_coherence), worst(*of_variances))
+        del factor
         if len(log_f) > _KNOTS_IF_REPAIRED[0]:
             log_f = _repaired_knots(log_f[0], log_f[-1])
         return self._accurate_factor(log_f, True, workers)
 
-    def _errors(self, sweep: VecchiaFactor, f: float) -> tuple[float, float, Errors]:
-        covariance = sweep.covariance(f)
+    def _errors(self, factor: VecchiaFactor, f: float) -> tuple[float, float, Errors]:
+        covariance = factor.covariance(f)
         largest = self._audit.largest_errors(f, covariance, self.graph.channels)
         return *largest, self._audit.errors_at(f, covariance)
 
@@ -216,7 +216,3 @@ def _repaired_knots(low: float, high: float) -> Array:
 def _without_denormals(weights: Array) -> Array:
     """Products with denormal numbers are very slow."""
     return weights * (np.abs(weights) > 1e-9)
-
-
-def _spread(size: int, count: int) -> Array:
-    return np.unique(np.geomspace(1, size, count).astype(np.intp)) - 1

@@ -3,12 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from windgen.synthesis.factors.adaptive import AdaptiveSource, working_type
+from windgen.synthesis.factors.adaptive import AdaptiveSource
 from windgen.synthesis.factors.base import FactorSource
 from windgen.synthesis.factors.li import EvenKnots
 from windgen.synthesis.generators.base import ErrorBounds, register
 from windgen.synthesis.generators.fft import FftGenerator
+from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.process import Group, Setup
+
+# A finer tolerance than this needs double precision.
+_SINGLE_PRECISION_TOLERANCE = 1e-5
 
 
 @register
@@ -19,12 +23,12 @@ class SfftGenerator(FftGenerator):
     def __init__(self, setup: Setup) -> None:
         self._is_adaptive = setup.interpolation == "adaptive"
         self.used_keys = ("interpolation", "tolerance" if self._is_adaptive else "knots")
-        if self._is_adaptive:
-            setup = replace(setup, dtype=working_type(setup.dtype, setup.tolerance))
-        else:
+        if not self._is_adaptive:
             # Li's factors hold the spectra, so components cannot share them.
             apart = [Group((m,), group.coherence) for group in setup.groups for m in group.members]
             setup = replace(setup, groups=apart)
+        elif setup.tolerance < _SINGLE_PRECISION_TOLERANCE:
+            setup = replace(setup, dtype=DOUBLE)
         super().__init__(setup)
 
     def _source(self, group: Group) -> type[FactorSource]:

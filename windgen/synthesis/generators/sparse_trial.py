@@ -10,7 +10,7 @@ from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.audit import FactorAudit
 from windgen.synthesis.factors.exact import ExactFactor
 from windgen.synthesis.factors.sparse import SparseSource, Trial
-from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices
+from windgen.synthesis.matrices import DOUBLE, SINGLE, CoherenceMatrices
 from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
 from windgen.synthesis.subset import subgroup
@@ -46,7 +46,7 @@ class Forecast(NamedTuple):
 
 def forecast(group: Group, setup: Setup, workers: Workers) -> Forecast | None:
     """None if a sample of the group needs no repair, as `sparse` is then accurate."""
-    grid, setup = setup.grid, replace(setup, dtype=np.dtype(np.float32))
+    grid, setup = setup.grid, replace(setup, dtype=SINGLE)
     lines = np.unique(np.rint(np.geomspace(grid.bands.start + 1, grid.count, _LINES + 1)[:-1]))
     frequencies = (lines * grid.spacing).tolist()
 

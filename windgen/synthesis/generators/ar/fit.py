@@ -12,7 +12,7 @@ from windgen.synthesis.diagnostics import Diagnostics, SpectralFit
 from windgen.synthesis.factors.audit import stencil_of
 from windgen.synthesis.generators.ar.model import ArModel
 from windgen.synthesis.grid import Grid
-from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices
+from windgen.synthesis.matrices import CoherenceMatrices
 from windgen.synthesis.process import Channels, Group, GroupCoherence
 from windgen.synthesis.quadrature import gauss_panels, integration_rule
 
@@ -39,7 +39,6 @@ class ArFit:
         self._grid = grid
         self._coherence = coherence
         self._matrices = CoherenceMatrices(coherence, diagnostics) if coherence else None
-        self._always_valid = coherence is None or coherence.always_valid
         self.model = ArModel(self._covariances(highest_order))
 
     def _chunks(self, count: int) -> Iterator[slice]:
@@ -50,13 +49,13 @@ class ArFit:
         """Cross-spectra shaped (system, f, channel, channel)."""
         if self._matrices is None:
             return self.member.spectra(f, slice(None))[:, :, None, None]
-        if repaired and not self._always_valid:
+        if repaired and not self._matrices.coherence.always_valid:
             factors = self._matrices.factors(f)
             coherence = factors @ factors.conj().mT
         else:
             lower = np.tril(self._matrices.lower(f))
             coherence = lower + np.tril(lower, -1).conj().mT
-        roots = self.member.amplitudes(f, 0.5, DOUBLE).T
+        roots = self.member.roots(f).T
         return (roots[:, :, None] * coherence * roots[:, None, :].conj())[None]
 
     def _covariances(self, order: int) -> Array:
@@ -119,19 +118,13 @@ class ArFit:
         f, weights = np.sqrt(edges[1:] * edges[:-1]), np.diff(edges)
         misplaced, ratios = np.zeros(()), []
         for part in self._chunks(len(f)):
-            model, target = (
-                self.model.spectra(f[part], grid.dt),
-                self._target(f[part], repaired=False) * self._is_inside(f[part])[:, None, None],
-            )
+            model = self.model.spectra(f[part], grid.dt)
+            target = self._target(f[part], repaired=False) * self._is_inside(f[part])[:, None, None]
             misplaced = misplaced + np.einsum("sfjk,f->sjk", np.abs(model - target), weights[part])
             own, wanted = (np.einsum("sfjj->sfj", each).real for each in (model, target))
             ratios.append(own[wanted > 0] / wanted[wanted > 0])
         scales = np.where(self.model.sigmas > 0, self.model.sigmas, np.inf)
         error = (misplaced / (scales[:, :, None] * scales[:, None, :])).max()
         every_ratio = np.concatenate(ratios)
-        return SpectralFit(
-            self.model.order,
-            float(error),
-            float(every_ratio.min(initial=1)),
-            float(every_ratio.max(initial=1)),
-        )
+        lowest, highest = float(every_ratio.min(initial=1)), float(every_ratio.max(initial=1))
+        return SpectralFit(self.model.order, float(error), lowest, highest)

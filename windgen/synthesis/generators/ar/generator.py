@@ -70,11 +70,10 @@ class ArGenerator(Generator):
 
     @cached_property
     def fits(self) -> list[ArFit]:
+        grid = self.setup.grid
         with workers(1, self._threads):
             fits = [
-                ArFit(
-                    member, group.coherence, self.setup.grid, self._highest_order, self.diagnostics
-                )
+                ArFit(member, group.coherence, grid, self._highest_order, self.diagnostics)
                 for group in self.setup.groups
                 for member in group.members
             ]
@@ -113,8 +112,5 @@ class ArGenerator(Generator):
                 flat[:, now : now + size] += stacked @ flat[:, now - order * size : now]
             past = samples[:, -order:]
             values = (samples[:, order:] * model.sigmas[:, None, :]).transpose(0, 2, 1)
-            yield Block(
-                channels,
-                steps.start,
-                values.reshape(len(channels), -1).astype(self.setup.dtype, order="C"),
-            )
+            values = values.reshape(len(channels), -1).astype(self.setup.dtype, order="C")
+            yield Block(channels, steps.start, values)

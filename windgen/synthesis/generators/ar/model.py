@@ -70,9 +70,8 @@ class ArModel:
         for step in range(self.order):
             forward = self._noise_factors[step] @ normals[:, step, :, None]
             updated = []
-            for (ahead, behind), error in reversed(
-                list(zip(self._reflections, backward, strict=False))
-            ):
+            stages = list(zip(self._reflections, backward, strict=False))
+            for (ahead, behind), error in reversed(stages):
                 forward = forward + ahead @ error
                 updated.append(error - behind @ forward)
             backward = [forward, *reversed(updated)]
@@ -81,19 +80,15 @@ class ArModel:
 
     def stacked(self) -> Array:
         """[A_p ... A_1], which multiplies the last p samples laid end to end."""
-        return (
-            self.coefficients[:, ::-1]
-            .transpose(0, 2, 1, 3)
-            .reshape(len(self.sigmas), self.size, -1)
-        )
+        oldest_first = self.coefficients[:, ::-1].transpose(0, 2, 1, 3)
+        return oldest_first.reshape(len(self.sigmas), self.size, -1)
 
     def spectra(self, f: Array, dt: float) -> Array:
         """One-sided cross-spectra shaped (system, f, channel, channel)."""
         turns = np.exp(-2j * np.pi * dt * np.outer(f, np.arange(1, self.order + 1)))
         flat = self.coefficients.reshape(len(self.sigmas), self.order, -1)
-        memory = (turns.real @ flat + 1j * (turns.imag @ flat)).reshape(
-            -1, len(f), self.size, self.size
-        )
+        memory = turns.real @ flat + 1j * (turns.imag @ flat)
+        memory = memory.reshape(-1, len(f), self.size, self.size)
         transfer = np.linalg.solve(np.eye(self.size) - memory, self.noise_factor[:, None])
         transfer *= self.sigmas[:, None, :, None]
         return 2 * dt * transfer @ transfer.conj().mT
