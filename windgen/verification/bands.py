@@ -70,8 +70,13 @@ class Scores(NamedTuple):
     expected: Array
     score: Array
 
-    def worst(self, check: str, detail: Callable[[int, int], str]) -> tuple[int, Test] | None:
-        """The row that is furthest off, and its test, which stands for all the others."""
+    def worst(
+        self, check: str, detail: Callable[[int, int], str] = lambda *_: "", tries: int = 0
+    ) -> tuple[int, Test] | None:
+        """The row that is furthest off, and its test, which stands for all the others.
+
+        `tries` counts the tests, where each score is already the worst of several.
+        """
         count = int(np.count_nonzero(~np.isnan(self.score)))
         if not count:
             return None
@@ -79,7 +84,7 @@ class Scores(NamedTuple):
         comparison = Comparison(
             *(float(np.broadcast_to(x, self.score.shape)[row, band]) for x in self)
         )
-        return row, Test(check, detail(row, band), comparison, count)
+        return row, Test(check, detail(row, band), comparison, tries or count)
 
 
 class PowerBounds(NamedTuple):

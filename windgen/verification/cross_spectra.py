@@ -11,9 +11,10 @@ from windgen._util.ranges import as_slice, pieces_within
 from windgen.synthesis.generators.ar.fit import ArFit
 from windgen.synthesis.generators.ar.model import ArModel
 from windgen.synthesis.grid import Grid
+from windgen.synthesis.matrices import SINGLE
 from windgen.synthesis.phases import turns_to_phasors
 from windgen.synthesis.quadrature import integration_rule
-from windgen.waves.dispersion import GRAVITY
+from windgen.waves.dispersion import GRAVITY, wave_number
 from windgen.waves.sea import Sea
 from windgen.wind.target import WindTarget
 
@@ -72,7 +73,9 @@ class SeaSpectra(CrossSpectra):
         super().__init__(sea.grid, near_peak.tolist(), min(delay, sea.grid.period))
 
     def between(self, first: Indices, second: Indices, f: Array) -> Array:
-        return self._sea.cross_spectrum(first[:, None], second[:, None], f)  # type: ignore[arg-type]
+        gauges, waves = self._sea.gauges, self._sea.waves
+        apart = (gauges[first] - gauges[second])[:, None]
+        return waves.spectrum.density(f) * np.exp(-1j * wave_number(f, waves.depth) * apart)
 
 
 class TargetSpectra(CrossSpectra):
@@ -102,7 +105,7 @@ class TargetSpectra(CrossSpectra):
             if not group.coherence.is_real:
                 lags = lags + group.coherence.lags(rows, columns)
             if lags.any():
-                values = values * turns_to_phasors(-lags * f, np.dtype(np.float32))
+                values = values * turns_to_phasors(-lags * f, SINGLE)
                 result = result.astype(complex, copy=False)
             result[chosen] = values
         return result
@@ -135,18 +138,14 @@ class FilterSpectra(CrossSpectra):
         member_of, row_of = self._target.member_of, self._target.row_of
         result = np.zeros((len(first), len(f)), complex)
         for index, (model, table) in enumerate(zip(self._models, self._tables, strict=True)):
-            (system, row), (other, column) = (
-                divmod(row_of[c], model.size) for c in (first, second)
-            )
+            system, row = divmod(row_of[first], model.size)
+            other, column = divmod(row_of[second], model.size)
             chosen = (member_of[first] == index) & (member_of[second] == index) & (system == other)
             result[chosen] = table[system[chosen] % len(table), :, row[chosen], column[chosen]]
         return result
 
     def _table(self, model: ArModel, f: Array) -> Array:
-        runs = pieces_within(
-            range(len(f)), _FILTER_ENTRIES // 20, len(model.sigmas) * model.size**2
-        )
-        parts = [
-            model.spectra(f[as_slice(run)], self._grid.dt).astype(np.complex64) for run in runs
-        ]
+        entries, dt = len(model.sigmas) * model.size**2, self._grid.dt
+        runs = pieces_within(range(len(f)), _FILTER_ENTRIES // 20, entries)
+        parts = [model.spectra(f[as_slice(run)], dt).astype(np.complex64) for run in runs]
         return np.concatenate(parts, axis=1)

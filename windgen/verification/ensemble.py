@@ -93,6 +93,20 @@ class Ensemble:
         return list(self.variances)
 
     @property
+    def point_count(self) -> int:
+        return len(self.places.place_of)
+
+    @cached_property
+    def positions(self) -> Array:
+        """Of every point, repeated ones too."""
+        return self.places.positions[self.places.place_of]
+
+    @property
+    def fresh_steps(self) -> float:
+        """The steps of one field that bring new randomness."""
+        return min(self.grid.steps, self.expectation.independent_steps)
+
+    @property
     def is_sea(self) -> bool:
         return "eta" in self.variances
 
@@ -107,14 +121,11 @@ class Ensemble:
     @cached_property
     def periodogram(self) -> Periodogram:
         """Its bins are no finer than the generator's lines, so that they stay independent."""
-        length = min(self.grid.steps, self.expectation.independent_steps, LONGEST_SEGMENT)
-        return Periodogram(round(length), self.grid.dt)
+        return Periodogram(round(min(self.fresh_steps, LONGEST_SEGMENT)), self.grid.dt)
 
     def freedom(self, periodogram: Periodogram, segments: int | None = None) -> float:
         """The independent complex values behind a bin of one field, or of some of its segments."""
-        fresh = max(
-            min(self.grid.steps, self.expectation.independent_steps) // periodogram.length, 1
-        )
+        fresh = max(self.fresh_steps // periodogram.length, 1)
         return min(fresh, segments or fresh) / periodogram.inflation / self.allowance.scatter
 
     def band(self, periodogram: Periodogram) -> range:
@@ -151,19 +162,18 @@ class Ensemble:
     @cached_property
     def groups(self) -> Array:
         """The name of each point's group."""
-        return np.array(self.coordinates.get("group", [""] * len(self.places.place_of)))
+        return np.array(self.coordinates.get("group", [""] * self.point_count))
 
     def channels(self, component: str, points: Indices) -> Indices:
-        places = self.places
-        first_at_place = places.points[places.place_of[points]]
-        return self.components.index(component) * len(places.place_of) + first_at_place
+        first_channel = self.components.index(component) * self.point_count
+        return first_channel + self.places.first_at_place[points]
 
     def channel(self, component: str, point: int) -> int:
         return int(self.channels(component, np.array([point]))[0])
 
     def finding(self, first: int, second: int, test: Test) -> Finding:
         """A test's result, placed at two channels."""
-        components, points = np.divmod([first, second], len(self.places.place_of))
+        components, points = np.divmod([first, second], self.point_count)
         names = "".join(dict.fromkeys(self.components[index] for index in components))
         return Finding(names, tuple(dict.fromkeys(points.tolist())), test)
 

@@ -68,6 +68,11 @@ class Periodogram:
         return np.fft.rfft(folded)[..., self._bins]
 
 
+def mean_power(transforms: Array) -> Array:
+    """The mean over the segments, of transforms shaped (row, segment, bin)."""
+    return (transforms.real**2 + transforms.imag**2).mean(axis=1)
+
+
 def correlation(first: Array, second: Array, reach: int, is_periodic: bool) -> Array:
     """The mean of first(t + k) second(t), for k from -reach to reach."""
     size = len(first) * (1 if is_periodic else 2)

@@ -21,12 +21,10 @@ class FourierSample:
     """Its rows are channels. A large field gets fewer bins, to bound the memory."""
 
     def __init__(self, ensemble: Ensemble, periodogram: Periodogram, band: range) -> None:
-        channels = len(ensemble.components) * len(ensemble.places.place_of)
+        channels = len(ensemble.components) * ensemble.point_count
         room = max(1, _VALUES_KEPT // (channels * _FEWEST_BINS))
-        fields, segments = (
-            min(len(ensemble.fields), room),
-            ensemble.grid.steps // periodogram.length,
-        )
+        fields = min(len(ensemble.fields), room)
+        segments = ensemble.grid.steps // periodogram.length
         kept = min(segments, _SEGMENTS_KEPT, room // fields)
         self._segments = np.linspace(0, segments - 1, kept).astype(np.intp)
         most = min(_MOST_BINS, ensemble.expectation.spectra.most_bins)

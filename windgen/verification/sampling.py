@@ -38,9 +38,8 @@ def sample_pairs(layout: Places) -> tuple[list[int], list[tuple[int, int]]]:
         main_axes = np.abs(offsets[nearest]).argmax(axis=1)
         others.update(nearest[np.unique(main_axes, return_index=True)[1]])
         pairs |= {tuple(sorted(layout.points[[place, other]].tolist())) for other in others}
-    return sorted({*layout.points[places].tolist(), *(p for pair in pairs for p in pair)}), sorted(
-        pairs
-    )
+    points = set(layout.points[places].tolist()).union(*pairs)
+    return sorted(points), sorted(pairs)
 
 
 def neighbours(positions: Array) -> dict[str, Indices]:

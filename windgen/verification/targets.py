@@ -15,11 +15,7 @@ from windgen.storage.field import Field, as_field
 from windgen.verification import limits
 from windgen.verification.cross_spectra import MixedSpectra, SeaSpectra, TargetSpectra
 from windgen.verification.ensemble import Allowance, Ensemble
-from windgen.verification.expectation import (
-    Expectation,
-    FilterExpectation,
-    LineExpectation,
-)
+from windgen.verification.expectation import Expectation, FilterExpectation, LineExpectation
 from windgen.verification.stationary import deconditioned, demodulated
 from windgen.waves.sea import Sea
 from windgen.wind.layout import Places
@@ -46,10 +42,10 @@ def _stationary(fields: Sequence[Field], wind: WindPlan) -> Ensemble:
     recorded = partial(limits.recorded, [field.attrs for field in fields])
     bounds = wind.generator.error_bounds(recorded)
     expectation: Expectation
-    if not wind.generator.has_lines:
-        expectation = FilterExpectation(spectra, wind.generator.fits, wind.grid)
-    else:
+    if wind.generator.has_lines:
         expectation = LineExpectation(spectra, wind.grid)
+    else:
+        expectation = FilterExpectation(spectra, wind.generator.fits, wind.grid)
     return Ensemble(
         fields,
         wind.target.layout,

@@ -131,12 +131,10 @@ def _place(check: Check) -> str:
 def judge(ensembles: Sequence[Ensemble]) -> Verdict:
     """Runs every check. The ensembles are the wind and the sea of the same fields."""
     found = list(dict.fromkeys(fault for ensemble in ensembles for fault in faults(ensemble)))
-    equivalents = [
-        equivalent for each in ensembles for equivalent in each.equivalents or [each] if not found
-    ]
-    checks = list(
-        _by_kind([finding for equivalent in equivalents for finding in _findings(equivalent)])
-    )
+    tested = [] if found else [each for whole in ensembles for each in whole.equivalents or [whole]]
+    checks = list(_by_kind([finding for each in tested for finding in _findings(each)]))
+    # A storm's windows of time all examine the same points, which count once.
+    examined = {each.noun: np.isin(each.places.first_at_place, each.examined) for each in tested}
     attributes = [field.attrs for field in ensembles[0].fields]
     exceeded = list(limits.exceeded(attributes, ensembles[0].grid.is_continuous))
     variances = {
@@ -151,10 +149,8 @@ def judge(ensembles: Sequence[Ensemble]) -> Verdict:
     return Verdict(
         passed=not found and not exceeded and all(check.passed for check in checks),
         fields=len(ensembles[0].fields),
-        points_examined=sum(
-            {equivalent.noun: _points_examined(equivalent) for equivalent in equivalents}.values()
-        ),
-        points=sum(len(each.places.place_of) for each in ensembles),
+        points_examined=sum(int(each.sum()) for each in examined.values()),
+        points=sum(each.point_count for each in ensembles),
         limit=max((check.limit for check in checks), default=_limit(0)),
         too_approximate=bool(exceeded),
         approximations=exceeded,
@@ -170,11 +166,6 @@ def _findings(ensemble: Ensemble) -> Iterator[Finding]:
     for tests in (HistoryChecks(ensemble), SampledChecks(ensemble)):
         for each in tests.findings():
             yield each._replace(test=each.test.within(ensemble.caption))
-
-
-def _points_examined(ensemble: Ensemble) -> int:
-    places = ensemble.places
-    return int(np.isin(places.points[places.place_of], ensemble.examined).sum())
 
 
 def _departures(attrs: dict[str, Any]) -> dict[str, str]:
@@ -194,12 +185,10 @@ def _by_kind(findings: list[Finding]) -> Iterator[Check]:
     kinds: dict[tuple[str, str], list[Finding]] = {}
     for finding in findings:
         kinds.setdefault((finding.components, finding.test.check), []).append(finding)
-    for (component, check), group in sorted(
-        kinds.items(), key=lambda item: (len(item[0][0]), item[0][0])
-    ):
-        scores = np.nan_to_num(
-            [abs(each.test.comparison.score) for each in group], nan=1e3, posinf=1e3
-        )
+    for component, check in sorted(kinds, key=lambda kind: (len(kind[0]), kind[0])):
+        group = kinds[component, check]
+        sizes = [abs(each.test.comparison.score) for each in group]
+        scores = np.nan_to_num(sizes, nan=1e3, posinf=1e3)
         worst = group[scores.argmax()]
         sample, expected, score = map(float, worst.test.comparison)
         score = float(np.copysign(scores.max(), score))

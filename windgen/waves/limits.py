@@ -23,8 +23,21 @@ _RARELY_DRY = 1e-6
 def beyond_linear_theory(waves: Waves) -> Iterator[str]:
     """A warning for each limit that the sea passes."""
     yield from _breaking_warnings(waves)
-    yield from _shape_warnings(waves)
-    yield from _bed_warnings(waves)
+    ursell = waves.spectrum.significant_height * waves.peak_wavelength**2 / waves.depth**3
+    if ursell > _LARGEST_URSELL:
+        yield (
+            f"the waves are strongly nonlinear: their Ursell number Hs L^2 / depth^3 is "
+            f"{ursell:,.0f}, and the limit is {_LARGEST_URSELL}. Real crests are higher and faster "
+            "than these linear ones; check waves.depth, and take design loads from a nonlinear "
+            "theory, such as the stream function"
+        )
+    dry = math.erfc(waves.depth / math.sqrt(2 * waves.spectrum.variance)) / 2
+    if dry > _RARELY_DRY:
+        yield (
+            f"the surface would lie below the sea bed, {waves.depth:g} m down, for "
+            f"{100 * dry:.2g}% of the time; lower waves.spectrum.significant_height, or check "
+            "waves.depth"
+        )
 
 
 def _breaking_warnings(waves: Waves) -> Iterator[str]:
@@ -45,27 +58,6 @@ def _breaking_warnings(waves: Waves) -> Iterator[str]:
             f"the waves would break: Hs = {height:g} m is too steep for a peak period of "
             f"{period:.3g} s in {depth:g} m of water, where the limit is {steepest:.3g} m; lower "
             "waves.spectrum.significant_height, or lengthen its peak_period"
-        )
-
-
-def _shape_warnings(waves: Waves) -> Iterator[str]:
-    ursell = waves.spectrum.significant_height * waves.peak_wavelength**2 / waves.depth**3
-    if ursell > _LARGEST_URSELL:
-        yield (
-            f"the waves are strongly nonlinear: their Ursell number Hs L^2 / depth^3 is "
-            f"{ursell:,.0f}, and the limit is {_LARGEST_URSELL}. Real crests are higher and faster "
-            "than these linear ones; check waves.depth, and take design loads from a nonlinear "
-            "theory, such as the stream function"
-        )
-
-
-def _bed_warnings(waves: Waves) -> Iterator[str]:
-    dry = math.erfc(waves.depth / math.sqrt(2 * waves.spectrum.variance)) / 2
-    if dry > _RARELY_DRY:
-        yield (
-            f"the surface would lie below the sea bed, {waves.depth:g} m down, for "
-            f"{100 * dry:.2g}% of the time; lower waves.spectrum.significant_height, or check "
-            "waves.depth"
         )
 
 

@@ -67,12 +67,6 @@ class Sea:
         phases = self.waves.phases
         return isinstance(phases, EvolutionaryPhases) and phases.sampling == "quantiles"
 
-    def cross_spectrum(self, first: int, second: int, f: Array) -> Array:
-        apart = self.gauges[first] - self.gauges[second]
-        return self.waves.spectrum.density(f) * np.exp(
-            -1j * wave_number(f, self.waves.depth) * apart
-        )
-
     def attributes(self, stream: RandomStream) -> dict[str, float]:
         """For evolutionary phases: T0, and the probability that the realisation stands for."""
         phases = self.waves.phases

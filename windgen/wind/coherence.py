@@ -74,10 +74,7 @@ class CoupledCoherence:
     chain: Chain | None = None
 
     def __init__(
-        self,
-        parts: dict[str, ComponentCoherence],
-        spectra: dict[str, PlacedSpectrum],
-        sign: int,
+        self, parts: dict[str, ComponentCoherence], spectra: dict[str, PlacedSpectrum], sign: int
     ) -> None:
         self._parts = parts
         self._spectra = spectra

@@ -70,10 +70,8 @@ class Conditioning:
             kriging = Kriging(member, coherence, rows, f_ups, harmonics.f)
             runs = pieces_within(range(len(member)), _VALUES_AT_ONCE, harmonics.coefficients.size)
             if wanted is not None:
-                runs = [
-                    range(row, row + 1)
-                    for row in np.flatnonzero(np.isin(member.indices, [*wanted]))
-                ]
+                wanted_rows = np.flatnonzero(np.isin(member.indices, [*wanted]))
+                runs = [range(row, row + 1) for row in wanted_rows]
             for run in runs:
                 values = harmonics.records(kriging.spread(harmonics.coefficients, run))
                 is_here = (rows >= run.start) & (rows < run.stop)

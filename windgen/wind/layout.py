@@ -17,7 +17,9 @@ class Places:
         first = np.unique(labels, return_index=True)[1]
         self.points: Indices = np.sort(first)
         """The first point at each place."""
-        self.place_of: Indices = np.searchsorted(self.points, first[labels])
+        self.first_at_place: Indices = first[labels]
+        """For every point, the first point at its place."""
+        self.place_of: Indices = np.searchsorted(self.points, self.first_at_place)
         self.positions = positions[self.points]
 
     def __len__(self) -> int:

@@ -61,15 +61,11 @@ def resample(record: Record, start: float, dt: float, steps: int) -> Resampled:
     shift = (position - first) * own_dt if position - first > _SAME_TIME else 0
     is_same_rate = abs(own_dt / dt - 1) * steps < _SAME_TIME
     needed = math.ceil((steps * dt + shift) / own_dt - _SAME_TIME)
-    count = (
-        steps
-        if is_same_rate and not shift
-        else max(2, min(needed, round((available + shift) / own_dt)))
-    )
+    is_aligned = is_same_rate and not shift
+    count = steps if is_aligned else max(2, min(needed, round((available + shift) / own_dt)))
     time = record.time[0] + (first + np.arange(count)) * own_dt
     for name, values in record.speeds.items():
         even = _filled(name, record.time, values, time, own_dt, result.warnings)
-        is_aligned = is_same_rate and not shift
         result.speeds[name] = even if is_aligned else _band_limited(even, own_dt, shift, dt, steps)
     if is_same_rate and shift:
         result.notes.append(f"resampled {shift:.3g} s later, to the steps of the other records")

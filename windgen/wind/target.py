@@ -38,7 +38,7 @@ class WindTarget:
 
     def channel(self, name: str, point: int) -> int:
         """A repeated point shares the channel of the first point at its place."""
-        first = int(self.layout.points[self.layout.place_of[point]])
+        first = int(self.layout.first_at_place[point])
         return self.components.index(name) * self.point_count + first
 
     def label(self, channel: int) -> tuple[str, int]:
@@ -47,13 +47,12 @@ class WindTarget:
 
     def by_point(self, block: Block) -> Iterator[tuple[str, Indices, Array]]:
         """A block's samples as (component, points, values), with copies for repeated points."""
-        layout = self.layout
+        first_at_place = self.layout.first_at_place
         components, points = np.divmod(block.channels, self.point_count)
         for index in range(components[0], components[-1] + 1):
             rows = slice(*np.searchsorted(components, [index, index + 1]))
             own, values = points[rows], block.values[rows]
-            if len(own) and len(layout) < self.point_count:
-                first_at_place = layout.points[layout.place_of]
+            if len(own) and len(self.layout) < self.point_count:
                 copies = np.flatnonzero(np.isin(first_at_place, own))
                 own, values = copies, values[np.searchsorted(own, first_at_place[copies])]
             if len(own):
@@ -82,12 +81,10 @@ class WindTarget:
         if model and not model.independent and len(self.layout) > 1:
             coherence = self._coherence(names[0])
             delays = coherence.time_lags.delays
-        members = (
-            Channels(
-                self._channels(name), self.spectra[name].table, delays, self.spectra[name].kinks
-            )
-            for name in names
-        )
+        members = []
+        for name in names:
+            spectrum = self.spectra[name]
+            members.append(Channels(self._channels(name), spectrum.table, delays, spectrum.kinks))
         return Group(tuple(members), coherence)
 
     def _coupled_group(self, sign: int) -> Group:
@@ -105,9 +102,8 @@ class WindTarget:
         turbulence = self._turbulence
         phases = [turbulence.components[component].phase for component in name]
         model = turbulence.parts[name].coherence or NoCoherence()
-        return ComponentCoherence(
-            model, self.layout, Lags(self._lags_of, turbulence.advection, phases)
-        )
+        lags = Lags(self._lags_of, turbulence.advection, phases)
+        return ComponentCoherence(model, self.layout, lags)
 
     def _channels(self, name: str) -> Indices:
         return self.components.index(name) * self.point_count + self.layout.points

@@ -42,10 +42,8 @@ def copies(
             detail = f"likeness of phases at a lag of {lag:.3g} s"
             test = Test("copies", detail, Comparison(likeness, allowed, score), count)
             found = ensemble.finding(a, b, test)
-            if (
-                found.components not in worst
-                or score > worst[found.components].test.comparison.score
-            ):
+            known = worst.get(found.components)
+            if known is None or score > known.test.comparison.score:
                 worst[found.components] = found
     yield from worst.values()
 

@@ -13,7 +13,7 @@ from windgen.verification.checks.mean_spectrum import MeanSpectrum
 from windgen.verification.checks.spatial import SpatialChecks
 from windgen.verification.checks.time_domain import FEWEST_BINS, TimeDomainChecks
 from windgen.verification.ensemble import LONGEST_SEGMENT, Ensemble
-from windgen.verification.estimators import Periodogram
+from windgen.verification.estimators import Periodogram, mean_power
 from windgen.verification.expectation import averaging_gain
 from windgen.verification.findings import Finding, Test
 from windgen.verification.fourier_sample import FourierSample
@@ -78,7 +78,7 @@ class HistoryChecks:
         for index in range(count):
             records = ensemble.histories(index, name, points)
             transforms = periodogram.transform(records.astype(np.float32, copy=False))
-            own = (transforms.real**2 + transforms.imag**2).mean(axis=1)
+            own = mean_power(transforms)
             gains = spectra.gains(own)
             own, own_mean = own / gains**2, records.mean(axis=1, dtype=float, keepdims=True) / gains
             fourier.keep(index, channels, transforms / gains[:, None])
@@ -96,14 +96,13 @@ class HistoryChecks:
     def _levels(self, channels: Indices, points: Indices, fourier: FourierSample) -> _Levels:
         ensemble, periodogram, window = self._ensemble, self._periodogram, fourier.window
         # A spectrum depends on the height alone, but a filter fits each channel in its own way.
-        heights = ensemble.places.positions[ensemble.places.place_of[points], -1]
-        kinds = channels if ensemble.grid.is_continuous else heights
+        kinds = channels if ensemble.grid.is_continuous else ensemble.positions[points, -1]
         _, first, level_of = np.unique(kinds, return_index=True, return_inverse=True)
         own = channels[first]
         at_nodes = window.at_nodes(own, own).real
         seen = window.seen(at_nodes)
         if ensemble.grid.is_continuous:
-            # A filter's spectra are dear, so they are tested at the window's bins alone.
+            # A filter's spectra are costly, so they are tested at the window's bins alone.
             spectra = np.array([[np.interp(periodogram.f, window.nodes, row) for row in at_nodes]])
             spectra[:, :, window.bins] = seen
             is_known = np.isin(np.arange(len(periodogram.f)), window.bins)
@@ -142,12 +141,10 @@ class HistoryChecks:
         if not grid.holds_whole_periods or ensemble.allowance.scatter > 1:
             f, lines = fourier.window.line_variances(levels.channels)
             variance = lines @ averaging_gain(f, grid)
-            variance += powers[:, _SLOWEST_BINS:] @ averaging_gain(
-                periodogram.f[_SLOWEST_BINS:], grid
-            )
-        spread = ensemble.allowance.strength * np.sqrt(variance / fields) + _ROUNDING * np.sqrt(
-            whole
-        )
+            gains = averaging_gain(periodogram.f[_SLOWEST_BINS:], grid)
+            variance += powers[:, _SLOWEST_BINS:] @ gains
+        spread = ensemble.allowance.strength * np.sqrt(variance / fields)
+        spread += _ROUNDING * np.sqrt(whole)
         return np.where(levels.usable.any(axis=1), spread, np.nan)[levels.level_of, None]
 
 
@@ -192,11 +189,11 @@ class _SpectrumChecks:
         yield scores.worst("spectrum", lambda _, band: self._parts.label(band))
         variance = self._whole.sums(power * self._widths)
         scores = Scores(variance, whole.expected, whole.scores(variance, freedom))
-        yield scores.worst("variance", lambda *_: "")
+        yield scores.worst("variance")
 
 
 def _means(means: Array, spread: Array) -> tuple[int, Test] | None:
-    return Scores(means, np.zeros(1), means / spread).worst("mean", lambda *_: "")
+    return Scores(means, np.zeros(1), means / spread).worst("mean")
 
 
 def _in_field(index: int, tests: Iterable[tuple[int, Test] | None]) -> Iterator[tuple[int, Test]]:
@@ -209,5 +206,5 @@ def _periodogram(ensemble: Ensemble) -> Periodogram:
     is_periodic = grid.scheme == "single" and grid.holds_whole_periods
     if is_periodic and ensemble.allowance.scatter == 1 and abs(period - round(period)) < 1e-6:
         return Periodogram(round(period), grid.dt, is_tapered=False)
-    span = round(min(grid.steps, period))
+    span = round(ensemble.fresh_steps)
     return Periodogram(span // -(-span // LONGEST_SEGMENT), grid.dt)

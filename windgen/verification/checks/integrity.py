@@ -33,25 +33,22 @@ def _layout_faults(ensemble: Ensemble, field: Field) -> Iterator[str]:
     }
     for key, values in {"time": np.arange(grid.steps) * grid.dt, **expected}.items():
         stored = getattr(field, key)
-        if (
-            stored is None
-            or stored.shape != values.shape
-            or not np.allclose(stored, values, rtol=1e-9, atol=1e-9)
-        ):
+        has_shape = stored is not None and stored.shape == values.shape
+        if not (has_shape and np.allclose(stored, values, rtol=1e-9, atol=1e-9)):
             yield f"{key} differs from what the stored config gives"
     shapes = {
         name: values.shape
         for name, values in field.components.items()
         if (name == "eta") == ensemble.is_sea
     }
-    if shapes != dict.fromkeys(ensemble.components, (len(ensemble.places.place_of), grid.steps)):
+    if shapes != dict.fromkeys(ensemble.components, (ensemble.point_count, grid.steps)):
         yield "the components or their shapes differ from what the stored config gives"
 
 
 def _sample_faults(
     ensemble: Ensemble, field: Field, name: str, extremes: Extremes
 ) -> Iterator[str]:
-    layout, variances = ensemble.places, ensemble.variances[name]
+    first_at_place, variances = ensemble.places.first_at_place, ensemble.variances[name]
     wrong = {"is not finite": ~np.isfinite(extremes.variance)}
     # Such values would overflow in the statistical tests.
     wrong["is absurdly large"] = np.maximum(extremes.highest, -extremes.lowest) > _ABSURD
@@ -60,14 +57,12 @@ def _sample_faults(
     if ensemble.is_rescaled and not ensemble.equivalents:
         exact = np.isclose(extremes.variance, variances.whole, rtol=1e-4)
         wrong["lacks the exact sigma of `normalize: sample`"] = (extremes.variance > 0) & ~exact
-    strays = np.zeros(len(layout.place_of), bool)
+    strays = np.zeros(ensemble.point_count, bool)
     for (component, point), record in ensemble.records.items():
         if component == name:
-            strays[point] = np.abs(field[name][point] - record).max() > 1e-5 * (
-                1 + np.abs(record).max()
-            )
+            tolerance = 1e-5 * (1 + np.abs(record).max())
+            strays[point] = np.abs(field[name][point] - record).max() > tolerance
     wrong["does not pass through its record"] = strays
-    first_at_place = layout.points[layout.place_of]
     wrong["differs from an earlier point at the same place"] = np.array(
         [
             first != point and not np.array_equal(field[name][first], field[name][point])

@@ -46,8 +46,8 @@ class SampledChecks:
         points, pairs = sample_pairs(ensemble.places)
         self.points = [point for point in points if point not in ensemble.left_out]
         self.pairs = [pair for pair in pairs if set(pair).isdisjoint(ensemble.left_out)]
-        grid, count = ensemble.grid, len(ensemble.fields)
-        self._fresh_steps = count * min(grid.steps, ensemble.expectation.independent_steps)
+        count = len(ensemble.fields)
+        self._fresh_steps = count * ensemble.fresh_steps
         self._freedom = count * ensemble.freedom(periodogram)
         self._allowance = _ROUNDING + ensemble.allowance.of_coherence(
             periodogram.f, periodogram.spacing
@@ -143,14 +143,11 @@ class SampledChecks:
             math.prod(ensemble.expectation.covariances(c, c, 1).max() for c in (first, second))
         )
         last = np.array([grid.f_up - grid.spacing / 2])
-        top = grid.spacing * math.sqrt(
+        last_line = grid.spacing * math.sqrt(
             math.prod(ensemble.spectra.at(c, c, last).real[0] for c in (first, second))
         )
-        allowed = (
-            np.ptp(expected)
-            + top
-            + scale * (_EXACT + (self._allowance.max(initial=0) if a != b else 0))
-        )
+        of_coherence = self._allowance.max(initial=0) if a != b else 0
+        allowed = np.ptp(expected) + last_line + scale * (_EXACT + of_coherence)
         allowed += scale * ensemble.allowance.of_spectra
         records = zip(self._records(a), self._records(b), strict=True)
         worst = max((float(x @ y) / len(x) for x, y in records), key=lambda c: abs(c - expected[0]))

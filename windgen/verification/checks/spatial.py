@@ -18,6 +18,7 @@ from windgen.verification.bands import (
     pooled_test,
 )
 from windgen.verification.ensemble import Ensemble
+from windgen.verification.estimators import mean_power
 from windgen.verification.findings import Finding
 from windgen.verification.fourier_sample import FourierSample
 from windgen.verification.sampling import distant_pairs, neighbours, spread_through
@@ -54,7 +55,7 @@ class SpatialChecks:
 
     def findings(self) -> Iterator[Finding]:
         ensemble, points = self._ensemble, self._ensemble.examined
-        positions = ensemble.places.positions[ensemble.places.place_of[points]]
+        positions = ensemble.positions[points]
         near = {axis: points[pairs] for axis, pairs in neighbours(positions).items()}
         far = points[distant_pairs(positions)]
         for name in ensemble.components:
@@ -95,20 +96,11 @@ class SpatialChecks:
         # unexplained comes from a small part of the record, and scatters as a shorter one would.
         from_ends = (pairs.unlagged - modulus) * (a * b) / np.maximum(1 - coherence[0], 1e-6)
         inflation = 1 + ENDS_INFLATION * np.clip(from_ends, 0, 1)
-        apart = _power(x - y) / 2
+        apart = mean_power(x - y) / 2
         together = (x * y.conj()).real.mean(axis=1)
-        tests = [
-            (
-                "coherence",
-                "incoherence",
-                self._incoherence(apart, own - coherence, allowance, inflation),
-            ),
-            (
-                "co-coherence",
-                "",
-                self._co_coherence(together, coherence, own, allowance, inflation),
-            ),
-        ]
+        incoherence = self._incoherence(apart, own - coherence, allowance, inflation)
+        co_coherence = self._co_coherence(together, coherence, own, allowance, inflation)
+        tests = [("coherence", "incoherence", incoherence), ("co-coherence", "", co_coherence)]
         for check, noun, scores in tests:
             if found := scores.worst(check, lambda _, band: bands.label(band)):
                 row, test = found
@@ -118,15 +110,17 @@ class SpatialChecks:
         of_gains = 2 * (self._fourier.gain_error[first] + self._fourier.gain_error[second])
         return self._fourier.allowance + _LEAST_ALLOWANCE + of_gains[:, None]
 
+    def _range(self, means: Array, allowance: Array) -> tuple[Array, Array]:
+        """The least and the most that a mean may be, given its estimate and any extremes."""
+        slack = self._ensemble.allowance.of_spectra
+        low, high = means.min(axis=0) * (1 - slack), means.max(axis=0) * (1 + slack)
+        return low - allowance, high + allowance
+
     def _incoherence(
         self, sample: Array, means: Array, allowance: Array, inflation: Array
     ) -> Scores:
         """Half the power of a pair's difference, which is 1 less the coherence."""
-        slack = self._ensemble.allowance.of_spectra
-        low, high = (
-            means.min(axis=0) * (1 - slack) - allowance,
-            means.max(axis=0) * (1 + slack) + allowance,
-        )
+        low, high = self._range(means, allowance)
         weights = 1 / np.where(allowance > 0, high, np.inf)
         bounds = PowerBounds.of(
             self._bands, means[0] * weights, low * weights, high * weights, inflation
@@ -137,16 +131,9 @@ class SpatialChecks:
         self, sample: Array, means: Array, own: Array, allowance: Array, inflation: Array
     ) -> Scores:
         """This sees more than the difference does where the coherence is weak."""
-        bands, freedom, slack = (
-            self._bands,
-            self._fourier.freedom,
-            self._ensemble.allowance.of_spectra,
-        )
-        most = own.max(axis=0) * (1 + slack)
-        low, high = (
-            means.min(axis=0) * (1 - slack) - allowance,
-            means.max(axis=0) * (1 + slack) + allowance,
-        )
+        bands, freedom = self._bands, self._fourier.freedom
+        most = own.max(axis=0) * (1 + self._ensemble.allowance.of_spectra)
+        low, high = self._range(means, allowance)
         variance = bands.sums((most**2 + high**2) / 2 * inflation) / freedom
         total, counts = bands.sums(sample), bands.sums((allowance > 0).astype(float))
         above, below = (
@@ -157,11 +144,8 @@ class SpatialChecks:
             )
         )
         counts[counts == 0] = np.nan
-        return Scores(
-            total / counts,
-            bands.sums(means[0]) / counts,
-            np.where(counts > 0, above - below, np.nan),
-        )
+        score = np.where(counts > 0, above - below, np.nan)
+        return Scores(total / counts, bands.sums(means[0]) / counts, score)
 
     def _neighbours(self, name: str, axis: str, points: Indices) -> Iterator[Finding]:
         """Tests each pair's coherence, then the summed spectrum of their differences."""
@@ -171,7 +155,7 @@ class SpatialChecks:
             yield from self._coherence(pairs)
             usable = fourier.usable[pairs.first] & fourier.usable[pairs.second]
             own = (fourier.spectra[:, pairs.first] + fourier.spectra[:, pairs.second]) * usable
-            power = _power(fourier.values(pairs.first) - fourier.values(pairs.second))
+            power = mean_power(fourier.values(pairs.first) - fourier.values(pairs.second))
             sample = sample + (power * usable).sum(axis=0)
             expected = expected + (own - 2 * pairs.expected.real * usable).sum(axis=1)
             by_coherence = by_coherence + own[0].sum(axis=0) * fourier.allowance
@@ -210,7 +194,7 @@ class SpatialChecks:
         usable, spectra = fourier.usable[channels].all(axis=0), fourier.spectra[:, channels]
         own = spectra.sum(axis=1, dtype=float)
         expected = own + 2 * self._window.seen(np.asarray(at_nodes))[:, 0]
-        sample = _power(fourier.values(channels).sum(axis=0, keepdims=True))[0]
+        sample = mean_power(fourier.values(channels).sum(axis=0, keepdims=True))[0]
         moved = np.sqrt(spectra[0]).sum(axis=0) ** 2 * fourier.allowance
         moved += ensemble.allowance.of_spectra * expected[0]
         allowed = np.minimum(moved, limits.OF_SUMS * expected[0]) + _LEAST_SUM * own[0]
@@ -238,8 +222,3 @@ class SpatialChecks:
             bounds = PowerBounds.of(bands, mean, low, high, inflation)
             if test := pooled_test(kind, bands, sample * weights, bounds, self._fourier.freedom):
                 yield Finding(name, (), test.within(label))
-
-
-def _power(values: Array) -> Array:
-    """The mean over the segments, of values shaped (row, segment, bin)."""
-    return (values.real**2 + values.imag**2).mean(axis=1)

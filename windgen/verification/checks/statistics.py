@@ -37,11 +37,10 @@ def _lags(periodogram: Periodogram, dt: float) -> list[float]:
 def autocorrelation(pair: PairSpectra, periodogram: Periodogram, dt: float) -> Iterator[Test]:
     """`pair` holds the history twice."""
     nothing = np.zeros(len(periodogram.f))
-    everything = slice(None)
     for lag in _lags(periodogram, dt):
         # R(0) - R(lag) scatters far less than R(lag), which the slowest gusts dominate.
         weights = periodogram.spacing * (1 - np.cos(2 * np.pi * periodogram.f * lag))
-        comparison = pair.test(Spectra(weights, nothing, nothing), everything)
+        comparison = pair.test(Spectra(weights, nothing, nothing), slice(None))
         yield Test("autocorrelation", f"R(0) - R({lag:g} s)", comparison)
 
 
@@ -56,9 +55,8 @@ def two_histories(
         yield Test("cross-correlation", f"lag {lag:g} s", comparison)
     a, b = (1 / np.sqrt(np.where(usable, each[0], np.inf)) for each in pair.expected[:2])
     coherence = pair.expected.cross[0] * a * b
-    unexplained = (
-        np.maximum(1 - np.abs(coherence) ** 2, 0) + _LEAST_INCOHERENCE + 2 * pair.allowance
-    )
+    squared = np.abs(coherence) ** 2
+    unexplained = np.maximum(1 - squared, 0) + _LEAST_INCOHERENCE + 2 * pair.allowance
     # What is left of A after predicting it from B reacts most to a wrong decay or lag.
     residual = Spectra(a**2, np.abs(coherence * b) ** 2, -2 * a * b * coherence.conj())
     is_coherent = usable & (np.abs(coherence) > 0.3)
@@ -67,7 +65,6 @@ def two_histories(
         yield Test("co-coherence", label, comparison)
     # With a lag, the two tapers cover different gusts at the ends. What that leaves unexplained
     # comes from a small part of the record, and scatters as a shorter record would.
-    squared = np.abs(coherence) ** 2
     untapered = squared / np.maximum(overlap, 0.1) ** 2
     from_ends = np.clip((untapered - squared) / np.maximum(1 - squared, 1e-12), 0, 1)
     for label, bins in _bands(periodogram, is_coherent):
@@ -76,12 +73,9 @@ def two_histories(
         comparison = shorter.test(Spectra(*(each * shares for each in residual)), bins)
         yield Test("coherence", f"unexplained share, {label}", comparison)
         turn = -1j * a * b * coherence.conj() / unexplained
-        turn /= (np.abs(coherence[bins]) ** 2 / unexplained[bins]).sum()
-        yield Test(
-            "phase",
-            f"sine of its error, {label}",
-            shorter.test(Spectra(nothing, nothing, turn), bins),
-        )
+        turn /= (squared[bins] / unexplained[bins]).sum()
+        comparison = shorter.test(Spectra(nothing, nothing, turn), bins)
+        yield Test("phase", f"sine of its error, {label}", comparison)
 
 
 def normal_shares(history: Array) -> Array:

@@ -11,7 +11,7 @@ from scipy import fft
 from windgen._util.arrays import Array, Indices
 from windgen.verification.bands import Scores, shortfall_score
 from windgen.verification.ensemble import Ensemble
-from windgen.verification.findings import Test
+from windgen.verification.findings import Comparison, Test
 
 FEWEST_BINS = 16
 _SHORTEST_STRETCH = 8
@@ -47,13 +47,10 @@ class TimeDomainChecks:
 
     def _spikes(self, curvatures: Array) -> tuple[int, Test]:
         row, step = map(int, np.unravel_index(curvatures.argmax(), curvatures.shape))
-        peak = np.sqrt(curvatures[row, step]).reshape(1, 1)
+        peak = np.sqrt(curvatures[row, step])
         detail = f"second difference over its r.m.s. at {self._time(step + 1)} s"
-        found = Scores(peak, np.zeros(1), peak / self._ensemble.allowance.strength).worst(
-            "spikes", lambda *_: detail
-        )
-        assert found
-        return row, found[1]._replace(tries=curvatures.size)
+        comparison = Comparison(float(peak), 0.0, float(peak / self._ensemble.allowance.strength))
+        return row, Test("spikes", detail, comparison, curvatures.size)
 
     def _time(self, step: int) -> str:
         return f"{self._ensemble.start + step * self._dt:.6g}"
@@ -73,8 +70,7 @@ class TimeDomainChecks:
             start, end = self._time(starts[row]), self._time(starts[row] + length)
             return f"power from {start} to {end} s over its mean"
 
-        found = Scores(weakest, np.ones(1), score).worst("dead stretches", detail)
-        return found and (found[0], found[1]._replace(tries=means.size))
+        return Scores(weakest, np.ones(1), score).worst("dead stretches", detail, means.size)
 
     def _repeats(self, increments: Array) -> tuple[int, Test] | None:
         """The largest autocorrelation at a lag that neither the spectrum nor the lines explain."""
@@ -102,21 +98,14 @@ class TimeDomainChecks:
             return f"correlation at a lag of {' or '.join(f'{k * self._dt:.6g}' for k in either)} s"
 
         scores = Scores(correlation, np.zeros(1), score * np.sqrt(2 * freedom))
-        found = scores.worst("repeats", detail)
-        return found and (found[0], found[1]._replace(tries=len(sums) * int(is_open.sum())))
+        return scores.worst("repeats", detail, len(sums) * int(is_open.sum()))
 
     def _memory(self) -> int:
         """The longest lag, in steps, at which any of the increments should still be correlated."""
         spectra = self._of_increments.astype(np.float32)
         envelopes = np.abs(fft.rfft(spectra, 2 * spectra.shape[1] + 2))
-        return (
-            int(
-                np.flatnonzero(
-                    (envelopes > _NEGLIGIBLE_CORRELATION * envelopes[:, :1]).any(axis=0)
-                )[-1]
-            )
-            + 1
-        )
+        is_correlated = (envelopes > _NEGLIGIBLE_CORRELATION * envelopes[:, :1]).any(axis=0)
+        return int(np.flatnonzero(is_correlated)[-1]) + 1
 
 
 def _means_of(values: Array, length: int) -> Array:
