@@ -14,12 +14,7 @@ from windgen.verification.estimators import correlation
 
 _SAMPLE: dict[str, Any] = {"color": "C0", "linewidth": 1.1, "label": "sample"}
 _TARGET: dict[str, Any] = {"color": "black", "linewidth": 1.1, "label": "target"}
-_MODEL: dict[str, Any] = {
-    "color": "C1",
-    "linewidth": 1.1,
-    "linestyle": "--",
-    "label": "fitted filter",
-}
+_MODEL: dict[str, Any] = _TARGET | {"color": "C1", "linestyle": "--", "label": "fitted filter"}
 _MOST_STEPS_SHOWN = 4096
 _LONGEST_LAG = 100.0
 _MOST_LAGS_SHOWN = 200
@@ -31,6 +26,7 @@ class PairCharts:
         self._name = component
         self._units = ensemble.units
         self._points = points
+        self._shows_filter = ensemble.grid.is_continuous and not ensemble.equivalents
         self._channels = [ensemble.channel(component, point) for point in points]
         self._records = [
             np.asarray(ensemble.fields[0][component][point], float) for point in points
@@ -52,20 +48,13 @@ class PairCharts:
         for letter, each in zip("abcdefgh", axes, strict=True):
             each.set_title(f"({letter}) {each.get_title()}", fontsize=10)
             each.grid(alpha=0.3)
-            is_history = letter in "ab"
-            each.legend(
-                fontsize=8,
-                loc="upper right" if is_history else "best",
-                ncols=2 if is_history else 1,
-            )
+            location, columns = ("upper right", 2) if letter in "ab" else ("best", 1)
+            each.legend(fontsize=8, loc=location, ncols=columns)
         return figure
 
     def _where(self, other: int) -> str:
-        return (
-            f"{self._ensemble.noun}s {self._points[0]} and {self._points[1]}"
-            if other
-            else f"{self._ensemble.noun} {self._points[0]}"
-        )
+        noun, (first, second) = self._ensemble.noun, self._points
+        return f"{noun}s {first} and {second}" if other else f"{noun} {first}"
 
     def _sigma(self, which: int) -> float:
         channel = self._channels[which]
@@ -73,14 +62,9 @@ class PairCharts:
 
     def _history(self, axes: Axes, which: int) -> None:
         shown = self._records[which][:_MOST_STEPS_SHOWN]
-        axes.plot(
-            np.arange(len(shown)) * self._ensemble.grid.dt,
-            shown,
-            "C0",
-            linewidth=0.5,
-            label="sample",
-        )
-        axes.axhspan(-self._sigma(which), self._sigma(which), color="0.85", label="target ± sigma")
+        time, sigma = np.arange(len(shown)) * self._ensemble.grid.dt, self._sigma(which)
+        axes.plot(time, shown, "C0", linewidth=0.5, label="sample")
+        axes.axhspan(-sigma, sigma, color="0.85", label="target ± sigma")
         start = ", first part" if len(shown) < len(self._records[which]) else ""
         axes.set(
             title=f"History, {self._ensemble.noun} {self._points[which]}{start}",
@@ -96,17 +80,15 @@ class PairCharts:
         steps = np.arange(-reach if other else 0, reach + 1)
         # Every step near zero, where the peak is sharp, and fewer further out.
         shown = steps[(np.abs(steps) < 40) | (steps % (1 + reach // _MOST_LAGS_SHOWN) == 0)]
-        later, first = self._channels[other], self._channels[0]
+        lags, later, first = shown * grid.dt, self._channels[other], self._channels[0]
         sample = correlation(
             self._records[other], self._records[0], reach, grid.holds_whole_periods
         )
-        axes.plot(shown * grid.dt, sample[shown + reach], **_SAMPLE)
-        axes.plot(
-            shown * grid.dt, ensemble.spectra.correlation(later, first, shown * grid.dt), **_TARGET
-        )
-        if grid.is_continuous and not ensemble.equivalents:
+        axes.plot(lags, sample[shown + reach], **_SAMPLE)
+        axes.plot(lags, ensemble.spectra.correlation(later, first, lags), **_TARGET)
+        if self._shows_filter:
             model = ensemble.expectation.covariances(later, first, reach + 1)[0]
-            axes.plot(shown * grid.dt, model[shown + reach], **_MODEL)
+            axes.plot(lags, model[shown + reach], **_MODEL)
         axes.set(
             title=f"{title}, {self._where(other)}", xlabel="lag, s", ylabel=f"({self._units})²"
         )
@@ -130,22 +112,20 @@ class PairCharts:
             return averaged(periodogram.cross(self._transforms[a], self._transforms[b]))
 
         def target(a: int, b: int) -> Array:
-            return averaged(
-                ensemble.spectra.at(self._channels[a], self._channels[b], periodogram.f)
-            )
+            pair = self._channels[a], self._channels[b]
+            return averaged(ensemble.spectra.at(*pair, periodogram.f))
 
         def model(a: int, b: int) -> Array:
             pair = self._channels[a], self._channels[b]
-            return averaged(
-                periodogram.expected(ensemble.expectation.covariances(*pair, periodogram.length)[0])
-            )
+            covariances = ensemble.expectation.covariances(*pair, periodogram.length)[0]
+            return averaged(periodogram.expected(covariances))
 
         f = averaged(periodogram.f)
         with np.errstate(all="ignore"):
             axes.set_xscale("linear" if ensemble.is_sea else "log")
             axes.plot(f, value(sample), marker=".", markersize=4, **_SAMPLE)
             axes.plot(f, value(target), **_TARGET)
-            if ensemble.grid.is_continuous and not ensemble.equivalents:
+            if self._shows_filter:
                 axes.plot(f, value(model), **_MODEL)
             axes.set_xlabel("frequency, Hz")
             return value(target)

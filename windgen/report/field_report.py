@@ -18,7 +18,7 @@ _MOST_CONFIG_LINES = 300
 
 def chosen_points(ensemble: Ensemble, words: Sequence[str | int]) -> list[int]:
     """Indices from 0, or names. By default the first point, and one a little way from it."""
-    positions = ensemble.places.positions[ensemble.places.place_of]
+    positions = ensemble.positions
     count, names = len(positions), [] if ensemble.is_sea else ensemble.fields[0].name
     if not words:
         nearest = np.argsort(np.linalg.norm(positions - positions[0], axis=1), kind="stable")
@@ -113,14 +113,14 @@ def _add_checks(page: Page, verdict: Verdict) -> None:
 
 
 def _extremes_rows(ensemble: Ensemble, marked: list[int]) -> list[list[str]]:
-    field, places, units = ensemble.fields[0], ensemble.places, ensemble.units
-    spread = np.linspace(0, len(places.place_of) - 1, _MOST_TABLE_POINTS).astype(int).tolist()
+    field, units = ensemble.fields[0], ensemble.units
+    spread = np.linspace(0, ensemble.point_count - 1, _MOST_TABLE_POINTS).astype(int).tolist()
     header = [f"min, {units}", f"max, {units}", f"variance, ({units})²", "target"]
     rows = [["", ensemble.noun, "name", "position, m", *header]]
     for name, extremes in ensemble.extremes[0].items():
         aim = ensemble.variances[name].target
         for point in sorted({*marked, *spread}):
-            place = ", ".join(f"{each:.5g}" for each in places.positions[places.place_of[point]])
+            place = ", ".join(f"{each:.5g}" for each in ensemble.positions[point])
             figures = (extremes.lowest, extremes.highest, extremes.variance, aim)
             label = "" if ensemble.is_sea else field.name[point] or field.group[point]
             rows.append(
