@@ -13,6 +13,7 @@ from windgen.config.settings import MAX_BANDS, Simulation
 from windgen.config.standard import try_coherence
 from windgen.models.flow import Flow
 from windgen.models.parameters import Problem, Problems, problems_of
+from windgen.models.registry import Unsuitable
 from windgen.models.turbulence import Component, Coupling, Turbulence
 from windgen.structures.loads.section import MeanWind, fit_loads
 from windgen.structures.turbine.site import fit_turbine
@@ -116,9 +117,9 @@ def _check_speeds(flow: Flow, groups: Sequence[PointGroup]) -> None:
 def _check_spectrum(layout: Layout, name: str, part: Component | Coupling) -> None:
     density = PlacedSpectrum(part.spectrum, name, layout).table(_PROBE_FREQUENCIES)
     if density.dtype.kind not in "fiu":
-        raise Problems([Problem((), "its density must return real numbers")])
+        raise Unsuitable("", "its density must return real numbers")
     if not (np.isfinite(density) & (density >= 0)).all():
-        raise Problems([Problem((), "is negative or not finite at these points; check its values")])
+        raise Unsuitable("", "is negative or not finite at these points; check its values")
 
 
 def _check_coherence(layout: Layout, name: str, part: Component | Coupling) -> None:
@@ -127,10 +128,10 @@ def _check_coherence(layout: Layout, name: str, part: Component | Coupling) -> N
         values = part.coherence.between(layout.from_first())(_PROBE_FREQUENCIES[:, None])
         is_real = np.asarray(values).dtype.kind in "fiub"
         if not (is_real and (np.abs(values) <= 1).all() and np.allclose(values[:, 0], 1)):
-            raise Problems([Problem((), "must lie between -1 and 1, and be 1 at no distance")])
+            raise Unsuitable("", "must lie between -1 and 1, and be 1 at no distance")
     elif len(layout) > 1:
         message = "missing; add one, such as {model: davenport, cy: 10, cz: 10}, or write none"
-        raise Problems([Problem((), message)])
+        raise Unsuitable("", message)
 
 
 def _coupling_problems(
@@ -138,12 +139,8 @@ def _coupling_problems(
 ) -> Iterator[Problem]:
     grid = simulation.grid(channels)
     f = np.geomspace(max(grid.f_low, 0.5 / grid.period or grid.f_up * 1e-6), grid.f_up, 400)
-    f = np.union1d(
-        f,
-        np.clip(
-            [k for part in turbulence.parts.values() for k in part.spectrum.kinks], f[0], f[-1]
-        ),
-    )
+    kinks = [kink for part in turbulence.parts.values() for kink in part.spectrum.kinks]
+    f = np.union1d(f, np.clip(kinks, f[0], f[-1]))
     levels = np.unique(layout.z, return_index=True)[1][:, None]
     u, w, uw = (
         PlacedSpectrum(turbulence.parts[name].spectrum, name, layout).at(f, levels)

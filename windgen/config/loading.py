@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -19,9 +19,9 @@ from windgen.config.site import with_mean_speed
 from windgen.config.standard import StandardMerge, with_standard
 from windgen.config.yaml_reader import read_yaml
 from windgen.errors import InputError
-from windgen.models.parameters import Problem, Problems
+from windgen.models.parameters import Problem, Problems, problems_of
 from windgen.tables import read_table
-from windgen.tables.encoding import decode, encoding_warning, read_bytes, within_limit
+from windgen.tables.encoding import decode, encoding_warnings, read_bytes, within_limit
 
 MAX_CONFIG_BYTES = 100 * 10**6
 
@@ -65,10 +65,7 @@ def as_document(source: ConfigSource) -> Document:
         return Document("config", snapshot(source))
     if source == "-":
         return parse_document(sys.stdin.buffer.read(MAX_CONFIG_BYTES + 1), "<stdin>")
-    return read_document(Path(source).expanduser())
-
-
-def read_document(path: Path) -> Document:
+    path = Path(source).expanduser()
     document = parse_document(read_bytes(path, MAX_CONFIG_BYTES), str(path))
     document.folder = path.parent
     return document
@@ -77,9 +74,7 @@ def read_document(path: Path) -> Document:
 def parse_document(data: bytes, name: str) -> Document:
     text = decode(within_limit(data, MAX_CONFIG_BYTES, name), name)
     document = read_user_yaml(text.text, name)
-    if text.guessed:
-        guesses = (encoding_warning(each, text, name) for each in texts_in(document.data))
-        document.warnings += list(filter(None, guesses))[:1]
+    document.warnings += encoding_warnings(texts_in(document.data), text, name)
     return document
 
 
@@ -109,22 +104,21 @@ def checked(document: Document, overrides: Mapping[str, Any] | None = None) -> C
         message = "makes several configs; use simulate_to_file, or override sweep with None"
         raise document.refusal([Problem(("sweep",), message)])
     problems = list(document.problems)
-    data, has_faulty_standard, notes = document.data, False, list[str]()
+    data, notes = document.data, list[str]()
     try:
         data = with_mean_speed(with_measurements(data, document, notes), context)
     except Problems as error:
         # Much else depends on the records, so only what is plainly wrong besides is said.
-        misspelt = [each for each in _problems_in(data, context) if "unknown key" in each.message]
+        others = problems_of((), partial(Config.parse, data, context))
+        misspelt = [each for each in others if "unknown key" in each.message]
         raise document.refusal(problems + error.problems + misspelt) from None
-    merge = StandardMerge()
+    merge, has_faulty_standard = StandardMerge(), False
     if data.get("standard") is not None:
         try:
-            filled = with_standard(data, context)
+            data, merge = with_standard(data, context)
         except Problems as error:
-            filled = None
             problems += error.problems
-        data, merge = filled or (data, merge)
-        has_faulty_standard = filled is None
+            has_faulty_standard = True
     found = list(missing_wind(data))
     try:
         config = Config.parse(data, context)
@@ -145,14 +139,6 @@ def checked(document: Document, overrides: Mapping[str, Any] | None = None) -> C
     notes, warnings = (list(dict.fromkeys(each)) for each in (notes, document.warnings))
     config._origin = Origin(document.data, document.files, merge, notes, warnings, is_checked=True)
     return config
-
-
-def _problems_in(data: dict[str, Any], context: Any) -> list[Problem]:
-    try:
-        Config.parse(data, context)
-    except Problems as error:
-        return error.problems
-    return []
 
 
 def _is_a_gap(problem: Problem) -> bool:

@@ -1,6 +1,6 @@
 """The `measurements` section: reads its records, and fills in what follows from them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Annotated, Any
 
@@ -78,9 +78,8 @@ class Measurement(Parameters):
             records = read_records(*document.read(self.file))
         else:
             speeds = {name: np.array(values) for name, values in self.speeds.items()}
-            records = [
-                Record.of(np.arange(max(map(len, speeds.values()))) * (self.dt or 0), speeds)
-            ]
+            time = np.arange(max(map(len, speeds.values()))) * (self.dt or 0)
+            records = [Record.of(time, speeds)]
         if self.at is None:
             if records[0].place is None:
                 raise Problems([Problem(("at",), "missing; add the record's place as [x, y, z]")])
@@ -90,9 +89,8 @@ class Measurement(Parameters):
             places = ", ".join(
                 f"({each.place[0]:g}, {each.place[1]:g})" for each in records if each.place
             )
-            raise Problems(
-                [Problem(("at",), f"matches no record; the file has y and z of {places}")]
-            )
+            message = f"matches no record; the file has y and z of {places}"
+            raise Problems([Problem(("at",), message)])
         return [(self.at, here[0])]
 
 
@@ -122,9 +120,8 @@ def with_measurements(data: dict[str, Any], document: Document, notes: list[str]
     except Problems as error:
         raise Problems(each.under("simulation") for each in error.problems) from None
     if (samples := grid.steps * sum(len(record.speeds) for *_, record in placed)) > MAX_SAMPLES:
-        raise Problems(
-            [Problem(("measurements",), f"hold {samples:,} samples; the limit is {MAX_SAMPLES:,}")]
-        )
+        message = f"hold {samples:,} samples; the limit is {MAX_SAMPLES:,}"
+        raise Problems([Problem(("measurements",), message)])
     resolved = []
 
     def fit(entry: Measurement, at: tuple[float, ...], record: Record) -> None:
@@ -144,7 +141,7 @@ def with_measurements(data: dict[str, Any], document: Document, notes: list[str]
 
 def _timed(simulation: Any, records: list[Record], start: float) -> Any:
     """The records' own step and length, where the user gives none."""
-    if not isinstance(simulation, Mapping | None):
+    if not isinstance(simulation, dict | None):
         return simulation
     given = {key: value for key, value in (simulation or {}).items() if value is not None}
     if given.get("duration") == "period" and given.get("scheme", "single") != "single":
@@ -186,7 +183,7 @@ def _with_estimates(data: dict[str, Any], records: list[dict[str, Any]]) -> dict
 
 def _asks_for_estimate(value: Any, *keys: str) -> bool:
     for key in keys:
-        value = value.get(key) if isinstance(value, Mapping) else None
+        value = value.get(key) if isinstance(value, dict) else None
     return isinstance(value, str | dict) and value in (MEASURED, {"model": MEASURED})
 
 

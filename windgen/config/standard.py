@@ -58,17 +58,15 @@ class StandardMerge:
         return filled
 
 
-def with_standard(
-    sections: dict[str, Any], context: Any
-) -> tuple[dict[str, Any], StandardMerge] | None:
-    """The sections filled in, or None if the standard or the site is too faulty to say."""
+def with_standard(sections: dict[str, Any], context: Any) -> tuple[dict[str, Any], StandardMerge]:
+    """The sections filled in. Its `Problems` leave out those that parsing the config will find."""
     site, turbulence = (_as_mapping(sections.get(name)) for name in ("site", "turbulence"))
     if site is None or turbulence is None or (numbers := _site_numbers(site)) is None:
-        return None
+        raise Problems([])
     try:
         standard = Standard.parse(sections["standard"])
     except Problems:
-        return None
+        raise Problems([]) from None
     site = {key: value for key, value in site.items() if value is not None}
     # The points' heights and streamlines are the same with or without the rules that they call for.
     draft = StandardMerge()

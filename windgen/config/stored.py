@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import yaml
 
@@ -20,10 +20,8 @@ from windgen.models.parameters import Parameters, Problem, Problems
 from windgen.models.turbulence import Turbulence
 from windgen.models.values import read_number
 from windgen.storage.field import Field
+from windgen.structures.turbine.gust_statistics import GustStatistics, from_models
 from windgen.wind.points import PointGroup
-
-if TYPE_CHECKING:
-    from windgen.structures.turbine.gust_statistics import GustStatistics
 
 Section = TypeVar("Section", bound=Parameters)
 Fitted = TypeVar("Fitted")
@@ -60,10 +58,8 @@ class StoredConfig:
         except Problems as error:
             raise self._document.refusal([each.under(name) for each in error.problems]) from None
 
-    def gusts_at(self, flow: Flow, z: float) -> "GustStatistics | None":
+    def gusts_at(self, flow: Flow, z: float) -> GustStatistics | None:
         """None for a field from a user's own model that is not registered here."""
-        from windgen.structures.turbine.gust_statistics import from_models
-
         with suppress(InputError):
             turbulence = self.section("turbulence", Turbulence)
             simulation = self.section("simulation", Simulation)

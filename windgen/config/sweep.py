@@ -94,10 +94,10 @@ class Sweep:
             return str(error)
         if any(_overlap(key, fixed) for fixed in _FIXED):
             return "cannot be swept, since it holds the sweep, the path or the realizations"
-        if not isinstance(values, list | tuple) or not values:
+        if not isinstance(values, list) or not values:
             return f"expected a list of values, got {describe(values)}; write keys as in site.speed"
         first, others = next(iter(partners.items()))
-        if isinstance(others, list | tuple) and len(values) != len(others):
+        if isinstance(others, list) and len(values) != len(others):
             return f"needs {len(others)} values, as {first} has; got {len(values)}"
         for other in self._origins:
             if _overlap(key, split_key(other)):

@@ -103,9 +103,8 @@ class _Reader:
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             if items:
                 is_tight |= self._follows_a_decimal_comma(event)
-                is_spaced |= _gap(self._previous, event) > 1 and _line(event) == _line(
-                    self._previous
-                )
+                is_same_line = _line(event) == _line(self._previous)
+                is_spaced |= is_same_line and _gap(self._previous, event) > 1
             if _line(event) != self._document.line_of(key):
                 self._document.lines[(*key, len(items))] = _line(event)
             items.append(self._value(event, (*key, len(items))))

@@ -2,7 +2,7 @@
 
 import re
 from types import FunctionType
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar, cast
 
 from windgen._util.registry import add_to
 from windgen._util.text import suggestion
@@ -26,18 +26,14 @@ class Model(Parameters):
             return super()._build(given, handler, context)
         family = re.sub("(?<=.)([A-Z])", r" \1", cls.__name__).lower()
         names = ", ".join(cls.registry)
-        if isinstance(given, str):
-            key, name, parameters = (), given, {}
-        elif isinstance(given, dict) and isinstance(given.get("model"), str):
-            parameters = dict(given)
-            key, name = ("model",), parameters.pop("model")  # type: ignore[assignment]
-        elif isinstance(given, dict) and isinstance(given.get("model"), type):
-            parameters = dict(given)
-            return parameters.pop("model").parse(parameters, context)
-        elif isinstance(given, dict):
-            raise Problems([Problem(("model",), f"missing; name the {family}: one of {names}")])
-        else:
+        if not isinstance(given, str | dict):
             raise ValueError(f"expected a {family} (one of {names}), got {describe(given)}")
+        parameters: dict[str, Any] = {"model": given} if isinstance(given, str) else dict(given)
+        name = parameters.pop("model", None)
+        if isinstance(name, type):
+            return cast(type[Model], name).parse(parameters, context)
+        if not isinstance(name, str):
+            raise Problems([Problem(("model",), f"missing; name the {family}: one of {names}")])
         if name not in cls.registry:
             from windgen.models.plugins import load_installed
 
@@ -45,7 +41,7 @@ class Model(Parameters):
         if name not in cls.registry:
             message = f"unknown {family} {describe(name)}; {suggestion(name, cls.registry)}"
             message += " (a model of your own needs @register, and --plugin FILE.py)"
-            raise Problems([Problem(key, message)])
+            raise Problems([Problem(() if isinstance(given, str) else ("model",), message)])
         return cls.registry[name].parse(parameters, context)
 
     def plain(self) -> Any:

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -78,11 +78,10 @@ def _candidates(data: bytes) -> list[tuple[str, str]]:
     return [("utf-8", ""), *(legacy if is_chinese else reversed(legacy))]
 
 
-def encoding_warning(label: str, text: DecodedText, name: str) -> str | None:
-    """A warning, if this text of the user's depends on a guessed encoding."""
-    if not text.guessed or label.isascii():
-        return None
-    return (
-        f'{name} is not UTF-8 and was read as {text.guessed}, which gives "{label[:40]}"; if that '
-        "is wrong, save it as UTF-8"
-    )
+def encoding_warnings(labels: Iterable[str], text: DecodedText, name: str) -> Iterator[str]:
+    """One warning, if any of these texts of the user's depends on a guessed encoding."""
+    if text.guessed and (label := next((each for each in labels if not each.isascii()), None)):
+        yield (
+            f'{name} is not UTF-8 and was read as {text.guessed}, which gives "{label[:40]}"; if '
+            "that is wrong, save it as UTF-8"
+        )

@@ -14,7 +14,6 @@ _SPEEDS |= dict.fromkeys(("kn", "kt", "knots"), 1852 / 3600)
 _TIMES = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "秒": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0}
 _ANGLES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / math.pi}
 _DENSITIES = dict.fromkeys(("m2/s", "m2/s2/hz", "(m/s)2/hz", "m2s-1"), 1.0)
-_NONE = {"-": 1.0, "1": 1.0}
 
 
 class _Kind(NamedTuple):
@@ -40,6 +39,7 @@ _KINDS = {
     "frequency": _Kind({"hz": 1.0, "1/s": 1.0}, ("frequencies", "freq", "f", "频率")),
     "density": _Kind(_DENSITIES, ("densities", "psd", "spectrum", "s")),
 }
+_DIMENSIONLESS = _Kind({"-": 1.0, "1": 1.0})
 
 
 def _forms(cell: str) -> list[tuple[str, str]]:
@@ -55,7 +55,7 @@ def _forms(cell: str) -> list[tuple[str, str]]:
 
 def find_column(name: str, headings: Sequence[str]) -> list[tuple[int, str]]:
     """The columns that go by this name, or else by its best alias; each with its unit."""
-    kind = _KINDS.get(name, _Kind(_NONE))
+    kind = _KINDS.get(name, _DIMENSIONLESS)
     forms = [_forms(cell) for cell in headings]
     for wanted in (name.replace("_", ""), *kind.aliases):
         found = {
@@ -85,8 +85,10 @@ def unit_of(cell: str) -> str:
 
 def unit_factor(name: str, unit: str) -> float | None:
     """The factor to SI units, with angles in degrees."""
-    return 1.0 if not unit or name == "name" else _KINDS.get(name, _Kind(_NONE)).units.get(unit)
+    return 1.0 if not unit or name == "name" else _KINDS.get(name, _DIMENSIONLESS).units.get(unit)
 
 
 def known_units(name: str) -> str:
-    return ", ".join([unit for unit in _KINDS.get(name, _Kind(_NONE)).units if unit.isascii()][:7])
+    return ", ".join(
+        [unit for unit in _KINDS.get(name, _DIMENSIONLESS).units if unit.isascii()][:7]
+    )

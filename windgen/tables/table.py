@@ -7,7 +7,7 @@ from pathlib import Path
 
 from windgen.errors import InputError
 from windgen.tables import headings, numbers
-from windgen.tables.encoding import Warn, decode, encoding_warning, read_bytes
+from windgen.tables.encoding import Warn, decode, encoding_warnings, read_bytes
 from windgen.tables.rows import (
     MAX_TABLE_BYTES,
     SHEET,
@@ -33,13 +33,10 @@ def read_table(
     if data.startswith(b"PK\x03\x04"):
         return _only_fitting(workbook_sheets(data, path), required, optional)
     text = decode(data, str(path))
-    table = Table(
-        text_sheet(text.text, str(path), partial(_names_all, required)), required, optional
-    )
+    sheet = text_sheet(text.text, str(path), partial(_names_all, required))
+    table = Table(sheet, required, optional)
     labels = table.texts("name") if "name" in table else []
-    if warning := next(
-        filter(None, (encoding_warning(each, text, str(path)) for each in labels)), None
-    ):
+    for warning in encoding_warnings(labels, text, str(path)):
         warn(warning)
     return table
 
@@ -80,7 +77,7 @@ class Table:
         if "name" in self and (last := self.texts("name")[-1]).lower().rstrip(":") in _TOTALS:
             raise self._refusal(self._rows[-1], f'"{last}" looks like a sum; remove or rename it')
         cells = [cell for name in self._columns if name != "name" for cell in self.texts(name)]
-        usual = {";": ",", ",": None}.get(sheet.delimiter)
+        usual = "," if sheet.delimiter == ";" else None
         if (mark := numbers.decimal_mark(cells, usual)) is None:
             example = next(cell for cell in cells if "," in cell)
             raise InputError(

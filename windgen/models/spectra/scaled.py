@@ -68,9 +68,8 @@ class VonKarman(Spectrum):
         if at.component == "u":
             integral = power_integral(70.8, 2, 5 / 6)
         else:
-            integral = power_integral(283, 2, 11 / 6) + 755 * power_integral(
-                283, 2, 11 / 6, power=2
-            )
+            flat, rising = power_integral(283, 2, 11 / 6), power_integral(283, 2, 11 / 6, power=2)
+            integral = flat + 755 * rising
         return 4 * integral * (_intensity(self.intensity, at.z) * at.speed) ** 2
 
 
