@@ -73,7 +73,7 @@ class Plan:
             self.sea = Sea(
                 config.waves, settings.sea_grid(self.grid.channels), settings.realizations
             )
-        self.method = self.wind.method if self.wind else "fft"
+        self.method = self.wind.generator.name if self.wind else "fft"
 
     def wind_stream(self, realization: int) -> RandomStream:
         settings = self.config.simulation

@@ -56,7 +56,6 @@ class WindPlan:
             **{key: getattr(settings, key) for key in GENERATOR_KEYS},
         )
         self.generator = settings.generator.create(self._setup)
-        self.method = self.generator.name
 
     @cached_property
     def scheme_errors(self) -> Errors:
@@ -66,11 +65,9 @@ class WindPlan:
     @cached_property
     def stationary_targets(self) -> list[WindTarget]:
         """The targets whose fields are blended; without evolution, only the one."""
-        return (
-            [self.config.target(each) for each in self.blend.factors]
-            if self.blend
-            else [self.target]
-        )
+        if self.blend is None:
+            return [self.target]
+        return [self.config.target(each) for each in self.blend.factors]
 
     def generators(self) -> Iterator[Generator]:
         """One for each stationary target, made when the one before has run."""

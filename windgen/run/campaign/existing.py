@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from windgen.config import Config
@@ -22,28 +23,6 @@ class CampaignOptions:
     force: bool = False
     sources: Sequence[Path] = ()
     """Files that no output may replace."""
-
-
-class _Folders:
-    """Lists each folder once, which is quicker than trying each path."""
-
-    def __init__(self) -> None:
-        self._names: dict[Path, set[str] | None] = {}
-
-    def candidates(self, template: str, realizations: range) -> list[int]:
-        """The realisations that may have a file, or a temporary one. The others have neither."""
-        if len(realizations) < 2:
-            return list(realizations)
-        parts = Path(template).parts
-        varying = next(i for i, part in enumerate(parts) if part.format(0) != part.format(1))
-        folder = Path(*(part.format(0) for part in parts[:varying])).expanduser()
-        if folder not in self._names:
-            self._names[folder] = _names_in(folder)
-        names = self._names[folder]
-        if names is None:
-            return list(realizations)
-        name = _folded(parts[varying])
-        return [each for each in realizations if name.format(each) in names] if names else []
 
 
 def _names_in(folder: Path) -> set[str] | None:
@@ -69,11 +48,11 @@ class DiskState:
     def __init__(self, tasks: Tasks, options: CampaignOptions) -> None:
         self._tasks = tasks
         self._options = options
-        self._folders = _Folders()
+        self._names_in = cache(_names_in)  # Listing a folder once is quicker than trying each path.
         self.done: set[int] = set()
         self.broken: set[int] = set()
         self.paths: list[Path] = []
-        """Paths that an earlier run may have left a temporary file for."""
+        """With `resume`, the paths that an earlier run may have left a temporary file for."""
         self.size = 0
         self.roots: set[tuple[str, ...]] = set()
         """The top folders of the files to make. Different ones may be on different disks."""
@@ -82,7 +61,7 @@ class DiskState:
         """Raises `InputError` if a file is in the way."""
         offset, known = case.index * self._tasks.realizations, len(self.done)
         realizations = range(numbers.start - offset, numbers.stop - offset)
-        candidates = self._folders.candidates(self._tasks.templates[case.index], realizations)
+        candidates = self._candidates(self._tasks.templates[case.index], realizations)
         digest = config.digest() if self._options.resume else ""
         # The first is always tried, which shows a path that the system cannot take.
         for realization in sorted({realizations[0], *candidates}):
@@ -91,6 +70,18 @@ class DiskState:
             self.size += missing * file_bytes(config)
             ends = (self._tasks[number].path for number in (numbers[0], numbers[-1]))
             self.roots.update(path.parent.parts[:2] for path in ends)
+
+    def _candidates(self, template: str, realizations: range) -> Sequence[int]:
+        """The realisations that may have a file, or a temporary one. The others have neither."""
+        if len(realizations) < 2:
+            return realizations
+        parts = Path(template).parts
+        varying = next(i for i, part in enumerate(parts) if part.format(0) != part.format(1))
+        folder = Path(*(part.format(0) for part in parts[:varying])).expanduser()
+        if (names := self._names_in(folder)) is None:
+            return realizations
+        name = _folded(parts[varying])
+        return [each for each in realizations if name.format(each) in names] if names else []
 
     def _inspect(self, number: int, digest: str) -> None:
         task, options = self._tasks[number], self._options

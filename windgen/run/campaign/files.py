@@ -70,8 +70,7 @@ class Campaign:
         tasks = replace(self.tasks, numbers=wanted, force=options.force, broken=broken)
         if len(disk.roots) == 1:
             check_space(tasks[0].path, disk.size)
-        if options.resume:
-            remove_leftovers(disk.paths)
+        remove_leftovers(disk.paths)
         return tasks, len(done)
 
     def _by_case(self, numbers: range) -> Iterator[tuple[Case, range]]:

@@ -77,4 +77,4 @@ def _serve(loaded: plugins.Loaded, pickled: bytes, pipe: Connection) -> None:
     runner = pickle.loads(pickled)
     with suppress(EOFError, BrokenPipeError, ConnectionResetError):
         while True:
-            pipe.send(next(runner.run([pipe.recv()])))
+            pipe.send(runner.run(pipe.recv()))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,8 +34,8 @@ class Launch(NamedTuple):
             tally.warn([f"running {jobs} jobs, one for each of the threads allowed"])
         with progress("simulating", len(tasks), self.shows_progress) as advance:
             if jobs == 1:
-                for result in runner.run(tasks, advance, tally.warn):
-                    tally.add(result)
+                for task in tasks:
+                    tally.add(runner.run(task, advance, tally.warn))
             else:
                 from windgen.run.campaign.jobs import run_in_processes
 
@@ -60,8 +61,10 @@ class Launch(NamedTuple):
             if not is_split and comm.rank == 0 and 0 < len(tasks) < comm.size:
                 tally.warn(["this method cannot split a field, so some ranks stay idle"])
             with progress("simulating", len(own), self.shows_progress and not comm.rank) as advance:
-                for result in (comm.run_together if is_split else Runner.run)(runner, own, advance):
-                    tally.add(result)
+                run = partial(comm.run_together, runner) if is_split else runner.run
+                for task in own:
+                    if result := run(task, advance):
+                        tally.add(result)
             errors, latest = zip(*comm.allgather((tally.errors, tally.latest)), strict=True)
             tally.errors = [error for of_rank in errors for error in of_rank]
             tally.latest = next(filter(None, latest), None)

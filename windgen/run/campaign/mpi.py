@@ -100,28 +100,24 @@ class MpiCommunicator(Communicator):
         generators = (campaign.config(task.case).simulation.generator for task in tasks)
         return len(tasks) < self.size and all(each.splits_over_ranks for each in generators)
 
-    def run_together(
-        self, runner: Runner, tasks: Sequence[Task], progress: Progress
-    ) -> Iterator[TaskResult]:
-        """All ranks share each field. The first writes it, and alone yields the results."""
-        for task in tasks:
-            try:
-                plan, failure = runner.plan(task, self), None
-                task.path.parent.mkdir(parents=True, exist_ok=True)
-            except (WindgenError, OSError) as error:
-                failure = as_failure(error)
-            if failures := [each for each in self.allgather(failure) if each]:
-                if self.rank == 0:
-                    yield TaskResult(task, None, failures[0])
-            elif self.rank == 0:
-                yield runner.write(task, plan, progress)
-            elif plan.wind:
-                try:
-                    for generator in plan.wind.generators():
-                        list(generator.blocks(plan.wind_stream(task.realization), progress))
-                except BaseException:
-                    remove_leftovers([task.path])  # The first rank is about to be killed.
-                    raise
+    def run_together(self, runner: Runner, task: Task, progress: Progress) -> TaskResult | None:
+        """All ranks share the field. The first writes it, and alone returns the result."""
+        try:
+            plan, failure = runner.plan(task, self), None
+            task.path.parent.mkdir(parents=True, exist_ok=True)
+        except (WindgenError, OSError) as error:
+            failure = as_failure(error)
+        if failures := [each for each in self.allgather(failure) if each]:
+            return TaskResult(task, None, failures[0]) if self.rank == 0 else None
+        if self.rank == 0:
+            return runner.write(task, plan, progress)
+        try:
+            for generator in plan.wind.generators() if plan.wind else ():
+                list(generator.blocks(plan.wind_stream(task.realization), progress))
+        except BaseException:
+            remove_leftovers([task.path])  # The first rank is about to be killed.
+            raise
+        return None
 
 
 class _SharedError(Exception):

@@ -1,6 +1,6 @@
 """Runs tasks in this process."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from windgen.errors import InputError, WindgenError
@@ -47,16 +47,11 @@ class Runner:
 
     def run(
         self,
-        tasks: Iterable[Task],
+        task: Task,
         progress: Progress = lambda share: None,
         warn: Callable[[Iterable[str]], None] = lambda messages: None,
-    ) -> Iterator[TaskResult]:
-        """A task that fails is reported, and the others still run."""
-        return (self._attempt(task, progress, warn) for task in tasks)
-
-    def _attempt(
-        self, task: Task, progress: Progress, warn: Callable[[Iterable[str]], None]
     ) -> TaskResult:
+        """A failure is returned, not raised, so that the other tasks still run."""
         try:
             plan = self.plan(task)
             warn(before_run(plan))

@@ -87,12 +87,12 @@ def notes(plan: Plan) -> Iterator[str]:
     yield from plan.config.origin.notes
     if plan.config.measurements and plan.config.points[-1].name == MEASURED_GROUP:
         yield f'the places of records are among the points, in the group "{MEASURED_GROUP}"'
-    method = plan.method if plan.wind else None
     unused = plan.config.simulation.unused_keys(plan.wind.generator if plan.wind else None)
     if plan.wind and plan.wind.blend:
         unused = [key for key in unused if key != "tolerance"]
     if unused:
-        yield f"{method or 'a sea'} does not use simulation.{', simulation.'.join(unused)}"
+        method = plan.method if plan.wind else "a sea"
+        yield f"{method} does not use simulation.{', simulation.'.join(unused)}"
     yield from approximations.notes(plan)
     if plan.wind:
         yield from standards.notes(plan.wind)

@@ -111,10 +111,8 @@ def _basic_speed_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
 
 
 def _site_speed_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
-    flow, keys = (
-        plan.target.layout.flow,
-        ("model", "min_height", "cutoff_height", "gradient_height"),
-    )
+    flow = plan.target.layout.flow
+    keys = ("model", "min_height", "cutoff_height", "gradient_height")
     # The profile has only those of the code's held heights that some point passes.
     is_coded = not any(f"site.profile.{key}" in plan.config.origin.merge.given for key in keys)
     height = np.array(flow.height)
