@@ -3,14 +3,14 @@
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, TextIO
 
 from windgen._util.registry import Class, add_to
 from windgen._util.text import suggestion
 from windgen.errors import InputError, require_finite
-from windgen.storage.atomic import atomic_paths, check_destination
+from windgen.storage.atomic import atomic_path, check_destination
 from windgen.storage.field import Field
 from windgen.storage.results import Results
 from windgen.storage.selection import Selection
@@ -93,8 +93,9 @@ class Exporter(ABC):
         """Temporary paths, which become `paths` if all goes well. `size` is about their bytes."""
         for path in paths:
             check_destination(path, self._force, size, filter(None, [self.source.path]))
-        with atomic_paths(paths, self._force) as temporaries:
-            yield temporaries
+        # None appears until all are written, and the first appears last.
+        with ExitStack() as stack:
+            yield [stack.enter_context(atomic_path(path, self._force)) for path in paths]
         self.written += paths
 
     @contextmanager

@@ -10,7 +10,7 @@ from windgen.models.values import describe
 from windgen.run.plan import Plan, file_bytes
 from windgen.run.realization import WrittenFile
 from windgen.run.warnings import all_warnings, notes
-from windgen.storage.description import departures, evolution
+from windgen.storage.description import departures, wave_phases
 
 
 def summarise(plan: Plan, result: WrittenFile | None = None) -> dict[str, Any]:
@@ -98,7 +98,7 @@ def summary_text(summary: dict[str, Any]) -> str:
     if s["realizations"] > 1:
         shown = f"; this is number {s['realization']}" if "path" in s else ""
         rows["fields"] = f"{s['realizations']:,}{shown}"
-    rows |= departures(s) | evolution(s)
+    rows |= departures(s) | wave_phases(s)
     if "path" not in s:
         rows["memory"] = f"about {format_size(s['memory_bytes'])} on {s['threads']} threads"
         scratch = (

@@ -6,8 +6,8 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from windgen._util.text import format_size
@@ -99,13 +99,6 @@ def atomic_path(path: Path, force: bool) -> Iterator[Path]:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise WindgenError(f"cannot write {path}: {_reason(error)}") from None
-
-
-@contextmanager
-def atomic_paths(paths: Sequence[Path], force: bool) -> Iterator[list[Path]]:
-    """For files that belong together. None appears until all are written, and the first last."""
-    with ExitStack() as stack:
-        yield [stack.enter_context(atomic_path(path, force)) for path in paths]
 
 
 def _publish(temporary: Path, path: Path, force: bool) -> None:

@@ -64,10 +64,10 @@ def describe(field: Field) -> dict[str, str]:
         rows["mean speed"] += f", times a speed_factor of {span('speed_factor')}"
     if known["gauges"]:
         rows["waves"] = f"eta in m at {known['gauges']:,} gauges, x {span('gauge_x')} m"
-    return rows | _origin(known) | departures(known) | evolution(known)
+    return rows | _origin(known) | departures(known) | wave_phases(known)
 
 
-def evolution(attrs: Mapping[str, Any]) -> dict[str, str]:
+def wave_phases(attrs: Mapping[str, Any]) -> dict[str, str]:
     return {"T0": f"{attrs['t0']!r} s, weight {attrs['weight']:.6g}"} if "t0" in attrs else {}
 
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ from windgen.storage.hdf5 import (
     Location,
     add_axis,
     add_dataset,
+    add_index,
     add_time_axis,
     content_of,
     name_coordinates,
@@ -104,7 +105,7 @@ class Field(Mapping[str, Any]):
     attrs: dict[str, Any]
     speed_factor: Array | None = None
     _location: Location | None = None
-    _file: h5py.File | None = field(default=None)
+    _file: h5py.File | None = None
 
     @classmethod
     def of(
@@ -256,10 +257,9 @@ def open_field(path: str | os.PathLike[str]) -> Field:
     file = open_file(path)
     try:
         components = {name: file[name] for name in COMPONENTS if name in file}
-        keys = [
-            key for name in components for key in (["gauge_x"] if name == "eta" else POINT_DATA)
-        ]
-        keys = list(dict.fromkeys([*keys, *({"speed_factor"} & file.keys())]))
+        keys = [*POINT_DATA] if components.keys() - {"eta"} else []
+        keys += ["gauge_x"] if "eta" in components else []
+        keys += ["speed_factor"] if "speed_factor" in file else []
         coordinates = {
             key: file[key].asstr()[:].tolist() if key in _TEXTS else file[key][:] for key in keys
         }
@@ -294,9 +294,7 @@ def lay_out(
     time_axis = add_time_axis(file, steps, dt)
     axes = {}
     if "x" in coordinates:
-        points = add_axis(
-            file, "point", np.arange(len(coordinates["x"])), "1", "index of the point"
-        )
+        points = add_index(file, "point", len(coordinates["x"]))
         add_point_data(file, points, {key: coordinates[key] for key in POINT_DATA})
         axes = dict.fromkeys(shapes, points)
     if "speed_factor" in coordinates:
@@ -304,7 +302,7 @@ def lay_out(
             file, "speed_factor", [time_axis], *SPEED_FACTOR, data=coordinates["speed_factor"]
         )
     if "eta" in shapes:
-        axes["eta"] = add_axis(file, "gauge", np.arange(shapes["eta"]), "1", "index of the gauge")
+        axes["eta"] = add_index(file, "gauge", shapes["eta"])
         add_dataset(file, "gauge_x", [axes["eta"]], *GAUGE_X, data=coordinates["gauge_x"])
     for name in shapes:
         dataset = add_dataset(file, name, [axes[name], time_axis], *COMPONENTS[name], dtype=dtype)

@@ -78,6 +78,10 @@ def add_axis(
     return axis
 
 
+def add_index(parent: h5py.Group, name: str, count: int) -> h5py.Dataset:
+    return add_axis(parent, name, np.arange(count), "1", f"index of the {name}")
+
+
 def add_time_axis(file: h5py.File, steps: int, dt: float) -> h5py.Dataset:
     """Written in pieces, so that a long record needs no more memory than a short one."""
     axis = file.create_dataset("time", (steps,), float)

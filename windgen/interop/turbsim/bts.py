@@ -74,10 +74,8 @@ def bts_facts(path: Path) -> dict[str, Any]:
 
 
 def describe_bts(known: dict[str, Any]) -> dict[str, str]:
-    half, top = (
-        known["dy"] * (known["ny"] - 1) / 2,
-        known["lowest_z"] + known["dz"] * (known["nz"] - 1),
-    )
+    half = known["dy"] * (known["ny"] - 1) / 2
+    top = known["lowest_z"] + known["dz"] * (known["nz"] - 1)
     duration = (
         f"{known['steps'] * known['dt']:,.7g} s, {'' if known['periodic'] else 'not '}periodic"
     )

@@ -13,9 +13,10 @@ from windgen.errors import InputError
 from windgen.interop.turbsim.input_file import InputFile, fortran_number, read_user_table
 from windgen.interop.turbsim.site import Geometry, TurbSimSite, time_steps
 from windgen.models.standards import Standard
+from windgen.models.standards.iec61400 import REFERENCE_SPEED
 
 _IEC_MODELS = ("IECKAI", "IECVKM", "API")
-_CLASSES = {"1": ("I", 50.0), "2": ("II", 42.5), "3": ("III", 37.5)}
+_CLASSES = {"1": "I", "2": "II", "3": "III"}
 _EXPORTS = {"WrADFF": "bts", "WrBLFF": "bladed", "WrHAWCFF": "hawc2", "WrFMTFF": "csv"}
 _OTHER_OUTPUTS = {
     "WrBHHTP": "a binary file of hub-height parameters",
@@ -93,19 +94,17 @@ class Translation:
             raise given.refusal("IEC_WindType", "expected NTM, or as in 1ETM, 2EWM1 or 3EWM50")
         if not kind[1]:
             return standard, None
-        turbine_class, reference = _CLASSES[kind[1]]
+        turbine_class = _CLASSES[kind[1]]
         if kind[2] == "ETM":
             return standard | {"condition": "ETM", "turbine_class": turbine_class}, None
-        return standard | {"condition": "EWM"}, reference * (0.8 if kind[2] == "EWM1" else 1)
+        speed = REFERENCE_SPEED[turbine_class] * (0.8 if kind[2] == "EWM1" else 1)
+        return standard | {"condition": "EWM"}, speed
 
     def _with_etm_constant(self, standard: dict[str, Any]) -> dict[str, Any]:
         """The standard knows only c = 2 m/s, so another c becomes an intensity."""
         if standard.get("condition") != "ETM" or (c := self._given.number("ETMc", 2, 0.01)) == 2:
             return standard
-        speed, average = (
-            self._site["speed"],
-            0.2 * dict(_CLASSES.values())[standard["turbine_class"]],
-        )
+        speed, average = self._site["speed"], 0.2 * REFERENCE_SPEED[standard["turbine_class"]]
         usual = self._filled(standard)["u"]["spectrum"]["sigma"]
         ours, theirs = (k * (0.072 * (average / k + 3) * (speed / k - 4) + 10) for k in (2, c))
         kept = {key: standard[key] for key in ("model", "edition", "offshore") if key in standard}
@@ -163,11 +162,8 @@ class Translation:
             coherence = self._coherence(index, usual)
             if not standard or coherence != (usual if name == "u" else "none"):
                 parts[name]["coherence"] = coherence
-        if (
-            "flow_angle" in self._site
-            or "inclination" in self._site
-            or "flow_angles" in self._site["profile"]
-        ):
+        is_turned = "flow_angle" in self._site or "inclination" in self._site
+        if is_turned or "flow_angles" in self._site["profile"]:
             parts["advection"] = False
             self.losses.append(
                 "HFlowAng, VFlowAng: coherence follows distances across the turned wind, which are "

@@ -13,7 +13,7 @@ from windgen.models.values import Number, Switch, Whole
 _REFERENCE_INTENSITY = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
 _EDITION_2_INTENSITY_AND_SLOPE = {"A": (0.18, 2), "B": (0.16, 3)}
 _CATEGORIES = {2: ("A", "B"), 3: ("A", "B", "C"), 4: ("A+", "A", "B", "C")}
-_REFERENCE_SPEED = {"I": 50.0, "II": 42.5, "III": 37.5}
+REFERENCE_SPEED = {"I": 50.0, "II": 42.5, "III": 37.5}
 _KAIMAL_SIGMA_AND_LENGTH = {"u": (1.0, 8.1), "v": (0.8, 2.7), "w": (0.5, 0.66)}
 
 
@@ -79,7 +79,7 @@ class Iec61400(Standard):
             return intensity * (15 + slope * speed) / (slope + 1)
         intensity = _REFERENCE_INTENSITY[self.category]
         if self.condition == "ETM" and self.turbine_class:
-            average = 0.2 * _REFERENCE_SPEED[self.turbine_class]
+            average = 0.2 * REFERENCE_SPEED[self.turbine_class]
             return 2 * intensity * (0.072 * (average / 2 + 3) * (speed / 2 - 4) + 10)
         return intensity * (0.75 * speed + 5.6)
 

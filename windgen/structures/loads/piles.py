@@ -7,7 +7,7 @@ import numpy as np
 
 from windgen._util.arrays import Array
 from windgen.storage.field import sample_type
-from windgen.storage.hdf5 import add_axis, add_dataset
+from windgen.storage.hdf5 import add_dataset, add_index
 from windgen.storage.results import add_history
 from windgen.structures.job import Job
 from windgen.structures.loads.morison import Morison
@@ -30,7 +30,7 @@ def write_pile(
     add_history(place, "moment", None, "N m", "moment about y at the sea bed", dtype)[:] = moment
     if pile.levels:
         z = np.array(pile.levels)
-        levels = add_axis(place, "level", np.arange(len(z)), "1", "index of the level")
+        levels = add_index(place, "level", len(z))
         add_dataset(place, "z", [levels], "m", "height above the still water", data=z)
         description = "force along x per unit length"
         dataset = add_history(place, "force_per_length", levels, "N m-1", description, dtype)

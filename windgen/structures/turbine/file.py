@@ -11,7 +11,7 @@ from windgen._util.messages import log, warn
 from windgen._util.text import aligned, format_size
 from windgen.errors import InputError
 from windgen.storage.field import sample_type
-from windgen.storage.hdf5 import add_axis, add_dataset, get_rows
+from windgen.storage.hdf5 import add_dataset, add_index, get_rows
 from windgen.storage.results import add_history
 from windgen.structures.job import Job
 from windgen.structures.turbine.gust_statistics import GustStatistics, from_records
@@ -41,13 +41,13 @@ _RECORDS_TO_FIT = 40
 
 def write_response(job: Job, placed: PlacedTurbine, gusts: GustStatistics | None) -> None:
     """`gusts` are those of the field's models, if those are known here."""
-    field, turbine = job.field, placed.turbine
+    field, turbine, dtype = job.field, placed.turbine, sample_type(job.field)
     model = TurbineModel(turbine)
     substeps = model.substeps(field.attrs["dt"])
     dt, steps = field.attrs["dt"] / substeps, len(field.time) * substeps
     nodes = turbine.rotor.blades * len(model.blade.nodes) + len(model.tower.nodes)
     _require_memory(steps, nodes, len(placed.rotor_points))
-    job.check_output((nodes + 30) * steps * sample_type(field).itemsize)
+    job.check_output((nodes + 30) * steps * dtype.itemsize)
     with workers(job.threads, job.threads) as pool:
         on_blades, on_tower = _wind(job, placed, model, np.arange(steps) * dt, substeps, pool)
         results = model.response(on_blades.reshape(turbine.rotor.blades, -1, steps), on_tower, dt)
@@ -57,14 +57,8 @@ def write_response(job: Job, placed: PlacedTurbine, gusts: GustStatistics | None
     }
     with job.create("turbine", substeps) as file:
         file.attrs.update(frequencies)
-        _write_cases(file, results, turbine, sample_type(field))
-        _write_wind(
-            file,
-            turbine,
-            model,
-            on_blades.astype(sample_type(field)),
-            on_tower.astype(sample_type(field)),
-        )
+        _write_cases(file, results, turbine, dtype)
+        _write_wind(file, turbine, model, on_blades.astype(dtype), on_tower.astype(dtype))
     log.info(_summary(results, frequencies, dt))
     warn([*_time_step_warnings(job, model), *_spacing_warnings(job, placed, gusts)])
 
@@ -93,7 +87,7 @@ def _wind(
         gusts = interpolate(harmonics, weighting._replace(cells=cells), substeps, pool)
         return (site.mean_speed(heights) * factor + gusts) * site.facing(heights)
 
-    radii, heights = placed.turbine.rotor.hub_radius + model.blade.nodes, model.tower.nodes
+    radii, heights = model.radii, model.tower.nodes
     return (
         speeds(placed.rotor_points, *site.on_blades(radii, time)),
         speeds(placed.tower_points, site.on_tower(heights), heights[:, None]),
@@ -103,7 +97,7 @@ def _wind(
 def _write_cases(
     file: h5py.File, results: dict[str, Array], turbine: Turbine, dtype: np.dtype
 ) -> None:
-    blades = add_axis(file, "blade", np.arange(turbine.rotor.blades), "1", "index of the blade")
+    blades = add_index(file, "blade", turbine.rotor.blades)
     for case, description in _CASES.items():
         file.create_group(case, track_order=True).attrs["description"] = description
     for path, values in results.items():
@@ -115,7 +109,7 @@ def _write_cases(
 def _write_wind(
     file: h5py.File, turbine: Turbine, model: TurbineModel, on_blades: Array, on_tower: Array
 ) -> None:
-    count, radii = turbine.rotor.blades, turbine.rotor.hub_radius + model.blade.nodes
+    count, radii = turbine.rotor.blades, model.radii
     of_blades = {
         "blade_index": ("1", "the node's blade", np.arange(count).repeat(len(radii))),
         "radius": ("m", "distance from the rotor's axis", np.tile(radii, count)),
@@ -123,7 +117,7 @@ def _write_wind(
     of_tower = {"z": ("m", "height above the ground", model.tower.nodes)}
     for name, speeds, details in (("blades", on_blades, of_blades), ("tower", on_tower, of_tower)):
         group = file.create_group(name, track_order=True)
-        nodes = add_axis(group, "node", np.arange(len(speeds)), "1", "index of the node")
+        nodes = add_index(group, "node", len(speeds))
         for key, (units, long_name, data) in details.items():
             add_dataset(group, key, [nodes], units, long_name, data=data)
         description = "wind speed along the rotor's axis, with the mean"

@@ -21,6 +21,7 @@ class TurbineModel:
         self._turbine = turbine
         rotor = turbine.rotor
         self.blade = turbine.blade.beam(rotor.hub_radius, rotor.angular_speed)
+        self.radii = rotor.hub_radius + self.blade.nodes
         self.tower = turbine.tower.beam()
         self.tower.mass[_TIP, _TIP] += rotor.mass
         self.blade_frequencies, self.tower_frequencies = (

@@ -64,7 +64,7 @@ class SpacingError:
         self._site, self._gusts, self._rotor = site, gusts, turbine.rotor
         self._hub_height = turbine.tower.height
         model = TurbineModel(_with_few_elements(turbine))
-        self._radii, self._heights = turbine.rotor.hub_radius + model.blade.nodes, model.tower.nodes
+        self._radii, self._heights = model.radii, model.tower.nodes
         # Parked blades stay where they start.
         count = _ANGLES if turbine.rotor.angular_speed else turbine.rotor.blades
         self._angles = 2 * np.pi * np.arange(count) / count
