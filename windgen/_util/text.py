@@ -1,4 +1,4 @@
-"""Text for people: aligned columns, byte counts, and suggestions for a misspelt word."""
+"""Text for people: aligned columns, sizes, durations, and suggestions for a misspelt word."""
 
 import difflib
 import math
@@ -38,6 +38,10 @@ def format_size(size: float) -> str:
             return f"{size:.3g} {unit}"
         size /= 1000
     return f"{size:,.1f} TB"
+
+
+def format_steps(steps: int, dt: float) -> str:
+    return f"{steps:,} steps of {dt:g} s = {steps * dt:,.10g} s"
 
 
 def suggestion(word: Any, choices: Iterable[str]) -> str:

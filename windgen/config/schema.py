@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import Field, PrivateAttr
 
 from windgen._util.arrays import Array
-from windgen._util.text import aligned
+from windgen._util.text import aligned, format_steps
 from windgen.config.document import write_yaml
 from windgen.config.measurements import Measurement
 from windgen.config.settings import Output, Simulation
@@ -120,7 +120,7 @@ class Config(Parameters, metaclass=_Checking):
                     f"{k} {name_of(model)}" for k, model in models.items() if model
                 )
             rows["method"] = self.simulation.method
-        rows["time"] = f"{grid.steps:,} steps of {grid.dt:g} s = {grid.duration:,.10g} s"
+        rows["time"] = format_steps(grid.steps, grid.dt)
         rows["seed"] = "drawn at random" if (seed := self.simulation.seed) is None else str(seed)
         others = ("measurements", "nonstationary", "waves", "loads", "turbine")
         if present := [name for name in others if getattr(self, name)]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen._util.text import format_size
+from windgen._util.text import format_size, format_steps
 from windgen.models.values import describe
 from windgen.run.plan import Plan, file_bytes
 from windgen.run.realization import WrittenFile
@@ -83,7 +83,7 @@ def summary_text(summary: dict[str, Any]) -> str:
         **{key: f"{s[key]:,}" for key in ("points", "gauges") if s[key]},
         "method": s["method"] + automatic + (f", scheme {s['scheme']}" if has_lines else ""),
         "grid": f"N = {s['N']:,}, df = {s['df']:.4g} Hz, {band}" if has_lines else band,
-        "time": f"{s['steps']:,} steps of {s['dt']:g} s = {s['duration']:,.10g} s",
+        "time": format_steps(s["steps"], s["dt"]),
         "period": f"{s['period']:,.10g} s" if has_lines else "none",
         "seed": "drawn at random" if s["seed"] is None else str(s["seed"]),
     }

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from windgen._util.text import aligned
+from windgen._util.text import aligned, format_steps
 from windgen.storage.field import Field, sample_type, wind_components
 from windgen.storage.results import Results, Series
 from windgen.synthesis.accuracy import QUANTITIES, variance_errors
@@ -102,10 +102,9 @@ def describe_results(results: Results, series: list[Series]) -> dict[str, str]:
 
 
 def _origin(known: Mapping[str, Any]) -> dict[str, str]:
-    duration = known["steps"] * known["dt"]
     scheme = "" if known["scheme"] == "none" else f", scheme {known['scheme']}"
     return {
-        "time": f"{known['steps']:,} steps of {known['dt']:g} s = {duration:,.10g} s",
+        "time": format_steps(known["steps"], known["dt"]),
         "method": known["method"] + scheme,
         **({"amplitudes": "gaussian"} if known.get("amplitudes") == "gaussian" else {}),
         "seed": f"{known['seed']}, realization {known['realization']}",

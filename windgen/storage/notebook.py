@@ -26,7 +26,7 @@ def as_dataset(field: Field) -> "xarray.Dataset":
     variables: dict[str, Any] = {}
 
     def add(name: str, dims: Any, values: Any, units: str, long_name: str) -> None:
-        variables[name] = dims, np.array(values[:]), {"units": units, "long_name": long_name}
+        variables[name] = dims, np.array(values), {"units": units, "long_name": long_name}
 
     add("time", "time", field.time, "s", "time")
     for axis, size in (("point", len(field.x)), ("gauge", len(field.gauge_x))):

@@ -8,8 +8,7 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice
-from windgen.synthesis.matrices import DOUBLE
-from windgen.synthesis.phases import turns_to_phasors
+from windgen.synthesis.matrices import Entries
 from windgen.synthesis.process import Channels, GroupCoherence
 
 # For an invalid coherence, these are tried in turn until the explained variance is at most 1.
@@ -34,11 +33,8 @@ class Kriging:
 
     def _with_measured(self, rows: Indices) -> Array:
         """Shaped (f, row, measured)."""
-        pairs, f = (rows[:, None], self._measured[None, :]), self._f[:, None, None]
-        values = self._coherence.between(*pairs)(f) * self._is_used[:, None, :]
-        if self._coherence.is_real:
-            return values
-        return values * turns_to_phasors(-f * self._coherence.lags(*pairs), DOUBLE)
+        entries = Entries(self._coherence, rows[:, None], self._measured[None, :])
+        return entries.at(self._f[:, None, None]) * self._is_used[:, None, :]
 
     def spread(self, residuals: Array, rows: range) -> Array:
         """The correction at `rows`, from the residuals' coefficients, shaped (measured, f)."""
