@@ -13,23 +13,37 @@ def wall(across, up, length=100, lowest=1, height=10):
     return [{"grid": {"x": 0, "y": y, "z": {"start": lowest, "end": height, "count": up}}}]
 
 
-def implied_spectra(config):
-    """A function of the line's number that gives G, from the factors applied to unit phasors."""
-    wind = Plan(windgen.load_config(config)).wind
-    size, parts = wind.grid.channels, []
+def implied_roots(generator):
+    """A function of the line's number that gives each member's channels and its H.
+
+    It applies the factors to unit phasors.
+    """
     with workers(2, 2) as pool:
-        for each in wind.generator._coherent:
-            parts.append((each._group, list(each.source.segments(pool))))
+        parts = [(each._group, list(each.source.segments(pool))) for each in generator._coherent]
 
     def at(line):
-        f, result = np.array([line * wind.grid.spacing]), np.zeros((size, size), complex)
+        f, found = np.array([line * generator.setup.grid.spacing]), []
         for group, segments in parts:
             factor = next(each for bands, each in segments if line - 1 in bands)
-            units = np.eye(group.size, dtype=np.result_type(wind.dtype, np.complex64))
+            inputs = len(factor.inputs(group.members[0]))
+            units = np.eye(inputs, dtype=np.result_type(generator.setup.dtype, np.complex64))
             lower = factor.apply(f, units[:, None, :])[:, 0]
             for member in group.members:
-                root = member.amplitudes(f, 0.5, np.dtype(float)) * lower
-                result[np.ix_(member.indices, member.indices)] = root @ root.conj().T
+                found.append((member.indices, member.amplitudes(f, 0.5, np.dtype(float)) * lower))
+        return found
+
+    return at
+
+
+def implied_spectra(config):
+    """A function of the line's number that gives G."""
+    wind = Plan(windgen.load_config(config)).wind
+    roots = implied_roots(wind.generator)
+
+    def at(line):
+        result = np.zeros((wind.grid.channels,) * 2, complex)
+        for channels, root in roots(line):
+            result[np.ix_(channels, channels)] = root @ root.conj().T
         return result
 
     return at

@@ -59,6 +59,8 @@ def cross_check(sections: dict[str, Any]) -> Iterator[Problem]:
                 )
         if turbulence.uw and simulation and not problems + grid_problems:
             problems += _coupling_problems(layout, turbulence, simulation, channels)
+        if simulation and not problems:
+            problems += _method_problems(layout, turbulence, simulation)
         if sections.get("measurements") and simulation and not problems:
             problems += _record_problems(sections, layout)
     yield from problems
@@ -135,6 +137,16 @@ def _check_coherence(layout: Layout, name: str, part: Component | Coupling) -> N
     elif len(layout) > 1:
         message = "missing; add one, such as {model: davenport, cy: 10, cz: 10}, or write none"
         raise Unsuitable("", message)
+
+
+def _method_problems(
+    layout: Layout, turbulence: Turbulence, simulation: Simulation
+) -> Iterator[Problem]:
+    models = [part.coherence for part in turbulence.parts.values()]
+    is_coherent = len(layout) > 1 and any(each and not each.independent for each in models)
+    generator = simulation.generator
+    if is_coherent and (reason := generator.refusal(layout.positions, simulation.tolerance)):
+        yield Problem(("simulation", "method"), f"{reason}; use auto")
 
 
 def _coupling_problems(

@@ -56,6 +56,7 @@ class WindPlan:
             self.dtype,
             resources,
             **{key: getattr(settings, key) for key in GENERATOR_KEYS},
+            blended=[self.stationary_targets[end].groups for end in (0, -1)] if self.blend else (),
         )
         self.generator = settings.generator.create(self._setup)
 

@@ -42,7 +42,9 @@ class Coefficients:
 
     def of(self, bands: range, factor: Factor, stream: RandomStream) -> list[Array]:
         """One array for each member."""
-        phasors = [stream.phasors(self.grid, m.indices, bands, self.dtype) for m in self.members]
+        phasors = [
+            stream.phasors(self.grid, factor.inputs(m), bands, self.dtype) for m in self.members
+        ]
         if self._fits_nodes(factor):
             members = zip(self.members, self.summations, phasors, strict=True)
             return [self._at_nodes(bands, factor, *parts) for parts in members]

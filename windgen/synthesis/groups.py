@@ -113,7 +113,9 @@ class CoherentGroup:
 
     def _bands_per_task(self, factor: Factor) -> int:
         if not self._coefficients.forms_matrices(factor):
-            return self._bands_by_product
+            inputs = len(factor.inputs(self._group.members[0]))
+            room = (_CHUNK_COPIES - 1) * self._group.size / inputs
+            return max(1, int(self._bands_by_product * min(room, 1)))
         matrix_bytes = self._group.size**2 * self._complex.itemsize
         return self._resources.items_per_chunk(max(matrix_bytes, self._band_bytes))
 

@@ -9,7 +9,7 @@ from windgen._util.ranges import as_slice, pieces
 from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.phases import complex_type, turns_to_phasors
-from windgen.synthesis.process import GroupCoherence
+from windgen.synthesis.process import GroupCoherence, Shift
 from windgen.synthesis.repair import Repair, near_valid
 
 SINGLE = np.dtype(np.float32)
@@ -28,9 +28,17 @@ def factor_type(coherence: GroupCoherence, dtype: np.dtype = DOUBLE) -> np.dtype
 class Entries:
     """C at some pairs of channels, from pair geometry that is worked out once."""
 
-    def __init__(self, coherence: GroupCoherence, rows: Indices, columns: Indices) -> None:
-        self.moduli = coherence.between(rows, columns)
-        self._lags = None if coherence.is_real else coherence.lags(rows, columns)
+    def __init__(
+        self,
+        coherence: GroupCoherence,
+        rows: Indices,
+        columns: Indices,
+        shift: Shift | None = None,
+        taken: Array | float = 0.0,
+    ) -> None:
+        """`taken` is the part of the lags that the caller adds by itself."""
+        self.moduli = coherence.between(rows, columns, shift)
+        self._lags = None if coherence.is_real else coherence.lags(rows, columns, shift) - taken
 
     def at(self, f: Array, dtype: np.dtype = DOUBLE) -> Array:
         """The frequencies broadcast with the rows and the columns."""

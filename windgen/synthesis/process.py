@@ -28,6 +28,13 @@ class Chain:
     rate: OfFrequency
 
 
+class Shift(NamedTuple):
+    """Moves the first place of each pair by `counts` level steps. They broadcast with the pairs."""
+
+    step: Array
+    counts: Array
+
+
 class GroupCoherence(Protocol):
     """C_jk(f) = between(j, k)(f) exp(-2 pi i f lags(j, k)). Indices and f broadcast."""
 
@@ -49,9 +56,11 @@ class GroupCoherence(Protocol):
     def coordinates(self) -> Array:
         """The positions, with each axis stretched so that distance measures incoherence."""
 
-    def between(self, rows: Indices, columns: Indices) -> OfFrequency: ...
+    def between(
+        self, rows: Indices, columns: Indices, shift: Shift | None = None
+    ) -> OfFrequency: ...
 
-    def lags(self, rows: Indices, columns: Indices) -> Array: ...
+    def lags(self, rows: Indices, columns: Indices, shift: Shift | None = None) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -123,7 +132,7 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Setup:
-    """The process to sample. The last five are the config's keys under `simulation`."""
+    """The process to sample. From `tolerance` to `neighbours` are the keys under `simulation`."""
 
     groups: Sequence[Group]
     positions: Array
@@ -135,3 +144,8 @@ class Setup:
     knots: int
     order: int | None
     neighbours: int | None
+    blended: Sequence[Sequence[Group]] = ()
+    """If its field is one of several that are blended: the groups of the first and the last.
+
+    All of them must use each random number in the same way.
+    """

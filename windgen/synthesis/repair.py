@@ -39,7 +39,7 @@ def near_valid(lower: Array) -> tuple[Array, Repair]:
     values, below = system.values, np.tril(lower, -1)
     incoherence = 1 - float(np.abs(below).max())
     usual, least = -_USUAL_FLOOR * values[0], _LEAST_FLOOR * incoherence
-    harmless = _harmless_floor(values, incoherence)
+    harmless = _harmless_floor(values, np.ones(len(values)), len(values) * _noise(incoherence))
     floor = max(min(usual, max(harmless, least)), _LOWEST_EIGENVALUE)
     shift = np.clip(min(usual - least, least - harmless), 0, _MOST_SHIFT * incoherence)
     count = int(np.searchsorted(values, floor + shift))
@@ -56,9 +56,26 @@ def near_valid(lower: Array) -> tuple[Array, Repair]:
     return valid, Repair(change, bool(shift > 0))
 
 
-def _harmless_floor(values: Array, incoherence: float) -> float:
-    """The highest floor under these ascending eigenvalues whose noise stays within bounds."""
-    allowed = len(values) * min(_NOISE_OVER_INCOHERENCE * incoherence, _MOST_NOISE)
+def lifted(lowers: Array, shares: Array, incoherence: float, least: float) -> Array:
+    """The same for some blocks of a block-diagonal matrix, but without scaling them back.
+
+    Each block has this share in the variance. The whole has this incoherence.
+    """
+    values, vectors = np.linalg.eigh(lowers)
+    order = np.argsort(values, axis=None)
+    weights = np.broadcast_to(shares[:, None] / values.shape[1], values.shape).ravel()[order]
+    # Unlike in a dense matrix, what the negative eigenvalues add is not held against the floor.
+    harmless = _harmless_floor(values.ravel()[order].clip(0), weights, _noise(incoherence) / 3)
+    floors = np.maximum(np.minimum(-_USUAL_FLOOR * values[:, :1], harmless), least)
+    return (vectors * np.maximum(values, floors)[:, None]) @ vectors.conj().mT
+
+
+def _noise(incoherence: float) -> float:
+    return min(_NOISE_OVER_INCOHERENCE * incoherence, _MOST_NOISE)
+
+
+def _harmless_floor(values: Array, weights: Array, allowed: float) -> float:
+    """The highest floor under these ascending eigenvalues that adds no more to their sum."""
     # Raising the lowest k to a floor adds k floor - their sum, and the right k adds the most.
-    floors = (allowed + np.cumsum(values)) / np.arange(1, len(values) + 1)
+    floors = (allowed + np.cumsum(weights * values)) / np.cumsum(weights)
     return float(floors.min())

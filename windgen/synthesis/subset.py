@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.synthesis.process import Chain, Channels, Group, GroupCoherence, OfFrequency
+from windgen.synthesis.process import Chain, Channels, Group, GroupCoherence, OfFrequency, Shift
 
 
 class SubCoherence:
@@ -26,11 +26,11 @@ class SubCoherence:
     def coordinates(self) -> Array:
         return self._whole.coordinates[self._places]
 
-    def between(self, rows: Indices, columns: Indices) -> OfFrequency:
-        return self._whole.between(self._channels[rows], self._channels[columns])
+    def between(self, rows: Indices, columns: Indices, shift: Shift | None = None) -> OfFrequency:
+        return self._whole.between(self._channels[rows], self._channels[columns], shift)
 
-    def lags(self, rows: Indices, columns: Indices) -> Array:
-        return self._whole.lags(self._channels[rows], self._channels[columns])
+    def lags(self, rows: Indices, columns: Indices, shift: Shift | None = None) -> Array:
+        return self._whole.lags(self._channels[rows], self._channels[columns], shift)
 
 
 def subgroup(group: Group, places: Indices) -> Group:

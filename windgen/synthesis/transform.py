@@ -18,7 +18,7 @@ class LineTransform:
         self._length = length
         self._dtype = dtype
         period = round(1 / step)
-        chirp_size = _smooth_size(len(lines) + length - 1)
+        chirp_size = smooth_size(len(lines) + length - 1)
         self.is_periodic = abs(period * step - 1) < 1e-13 and period <= 4 * chirp_size
         self.size = period if self.is_periodic else chirp_size
         """The length of the FFTs."""
@@ -71,7 +71,7 @@ class LineTransform:
         )
 
 
-def _smooth_size(least: int) -> int:
+def smooth_size(least: int) -> int:
     """The next length with no prime factors but 2, 3 and 5."""
     odd_parts = (3**threes * 5**fives for threes in range(6) for fives in range(4))
     return min(odd << ((least - 1) // odd).bit_length() for odd in odd_parts)

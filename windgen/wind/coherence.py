@@ -11,7 +11,7 @@ import numpy as np
 from windgen._util.arrays import Array, Indices
 from windgen.models import coherence as models
 from windgen.models.flow import Pairs
-from windgen.synthesis.process import Chain, OfFrequency
+from windgen.synthesis.process import Chain, OfFrequency, Shift
 from windgen.wind.lags import Lags
 from windgen.wind.layout import Layout
 from windgen.wind.spectra import PlacedSpectrum
@@ -59,12 +59,12 @@ class ComponentCoherence:
         stretch = np.round(decays / decays.max(), 3) if decays.max() > 0 else np.ones(3)
         return axes.T * np.maximum(stretch, 1e-3)
 
-    def between(self, rows: Indices, columns: Indices) -> OfFrequency:
-        return self._model.between(self._layout.pairs(rows, columns))
+    def between(self, rows: Indices, columns: Indices, shift: Shift | None = None) -> OfFrequency:
+        return self._model.between(self._layout.pairs(rows, columns, shift))
 
-    def lags(self, rows: Indices, columns: Indices) -> Array:
+    def lags(self, rows: Indices, columns: Indices, shift: Shift | None = None) -> Array:
         delays = self.time_lags.delays
-        return self.time_lags.between(rows, columns) - (delays[rows] - delays[columns])
+        return self.time_lags.between(rows, columns, shift) - (delays[rows] - delays[columns])
 
 
 class CoupledCoherence:
@@ -106,10 +106,10 @@ class CoupledCoherence:
         )
         return np.sqrt(self._spectra["uw"].at(f, places) / np.where(own > 0, own, np.inf))
 
-    def between(self, rows: Indices, columns: Indices) -> OfFrequency:
+    def between(self, rows: Indices, columns: Indices, shift: Shift | None = None) -> OfFrequency:
         masks = self._blocks(rows, columns)
         places = rows % self._places, columns % self._places
-        forms = {name: self._parts[name].between(*places) for name in masks}
+        forms = {name: self._parts[name].between(*places, shift) for name in masks}
 
         distinct = [np.unique(each, return_inverse=True) for each in (rows, columns)]
 
@@ -127,10 +127,10 @@ class CoupledCoherence:
 
         return moduli
 
-    def lags(self, rows: Indices, columns: Indices) -> Array:
+    def lags(self, rows: Indices, columns: Indices, shift: Shift | None = None) -> Array:
         places = rows % self._places, columns % self._places
         whole = sum(
-            self._parts[name].time_lags.between(*places) * mask
+            self._parts[name].time_lags.between(*places, shift) * mask
             for name, mask in self._blocks(rows, columns).items()
         )
         return whole - (self.delays[rows] - self.delays[columns])

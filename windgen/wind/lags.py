@@ -12,6 +12,7 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen.models.phase import Phase
+from windgen.synthesis.process import Shift
 from windgen.wind.layout import Layout
 
 
@@ -22,9 +23,9 @@ class Lags:
     phases: Sequence[Phase | None]
     """One component's phase model, or those of two coupled ones, which are averaged."""
 
-    def between(self, first: Indices, second: Indices) -> Array:
+    def between(self, first: Indices, second: Indices, shift: Shift | None = None) -> Array:
         """Seconds by which a gust reaches `first` later than `second`."""
-        pairs = self.layout.pairs(first, second)
+        pairs = self.layout.pairs(first, second, shift)
         travel = pairs.dx / pairs.mean_speed if self.advection else np.zeros_like(pairs.dx)
         return travel + sum(phase.lag(pairs) for phase in self.phases if phase) / len(self.phases)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices, clusters
 from windgen.models.flow import Flow, Pairs, Station
+from windgen.synthesis.process import Shift
 
 # Separations below this are rounding, as is left by spacing points or turning them into wind axes.
 _SAME_PLACE = 1e-7
@@ -44,12 +45,17 @@ class Layout(Places):
             np.where(np.abs(axis) > _SAME_PLACE, axis, 0.0) for axis in (along, across, up)
         )
 
-    def pairs(self, first: Indices, second: Indices) -> Pairs:
+    def pairs(self, first: Indices, second: Indices, shift: Shift | None = None) -> Pairs:
         if self.veers:
             offsets = self.positions[first] - self.positions[second]
+            if shift:
+                offsets = offsets + shift.counts[..., None] * shift.step
             dx, dy, dz = self._wind_axes(offsets, (self.angle[first] + self.angle[second]) / 2)
         else:
             dx, dy, dz = (axis[first] - axis[second] for axis in self._axes)
+            if shift:
+                steps = zip((dx, dy, dz), self._wind_axes(shift.step, self.angle[0]), strict=True)
+                dx, dy, dz = (own + shift.counts * step if step else own for own, step in steps)
         heights, speeds = (self.z[first], self.z[second]), (self.speed[first], self.speed[second])
         return Pairs(dx, dy, dz, heights, speeds, self.flow, share_axes=not self.veers)
 

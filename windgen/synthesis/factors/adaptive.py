@@ -12,6 +12,7 @@ interpolated factor need only stay about as close to the target as the repair do
 import math
 from bisect import bisect
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -25,13 +26,14 @@ from windgen.synthesis.factors.base import Factor, FactorSource, Footprint
 from windgen.synthesis.factors.exact import ExactFactor
 from windgen.synthesis.factors.panel import Knot, Panel, cut_into_tiles
 from windgen.synthesis.matrices import (
+    DOUBLE,
     SINGLE,
     CoherenceMatrices,
     factor_type,
     factorisation_bytes,
     matrix_bytes,
 )
-from windgen.synthesis.process import Group, Setup
+from windgen.synthesis.process import Group, GroupCoherence, Setup
 from windgen.synthesis.resources import Workers
 
 _PANEL_RATIO = 10
@@ -51,6 +53,26 @@ _SLACK = 0.01
 _USUAL_TOLERANCE = 1e-3
 # So is any tolerance, where repairing every line of a panel takes fewer operations than this.
 _CHEAP_REPAIRS = 10**9
+# A finer tolerance than this needs double precision.
+_SINGLE_PRECISION_TOLERANCE = 1e-5
+
+
+def in_enough_precision(setup: Setup) -> Setup:
+    return replace(setup, dtype=DOUBLE) if setup.tolerance < _SINGLE_PRECISION_TOLERANCE else setup
+
+
+def knots_for(low: float, high: float, tolerance: float) -> int:
+    """Enough knots for exp(-f), which is analytic within pi/2 of the axis of log f."""
+    digits_per_knot = math.asinh(math.pi / max(math.log(high / low), 1e-9))
+    return max(4, math.ceil(math.log(_TYPICAL_SIZE / tolerance) / digits_per_knot))
+
+
+def probes_for(coherence: GroupCoherence, low: float, high: float, knots: int) -> list[float]:
+    """The frequencies between a panel's knots at which it is measured."""
+    step = 1 + (1 if coherence.is_smooth else _PROBES_IF_ROUGH)
+    log_f = lobatto_nodes(math.log(low), math.log(high), step * (knots - 1) + 1)
+    kinks = (f for f in coherence.kinks if low < f < high)
+    return [*np.exp(np.delete(log_f, np.s_[::step])).tolist(), *kinks]
 
 
 class AdaptiveSource(FactorSource):
@@ -66,7 +88,7 @@ class AdaptiveSource(FactorSource):
             to_keep=sum(panel_bytes),
         )
 
-    def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
+    def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         matrices = CoherenceMatrices(self._coherence, self._diagnostics)
         for bands in self._decades():
             yield from self._cover(bands, self._knot_count(bands), matrices, workers)
@@ -84,10 +106,7 @@ class AdaptiveSource(FactorSource):
         return [range(start, stop) for stop, start in pairwise(edges)]
 
     def _knot_count(self, bands: range) -> int:
-        """Enough knots for exp(-f), which is analytic within pi/2 of the axis of log f."""
-        low, high = self._span(bands)
-        digits_per_knot = math.asinh(math.pi / max(math.log(high / low), 1e-9))
-        return max(4, math.ceil(math.log(_TYPICAL_SIZE / self._tolerance) / digits_per_knot))
+        return knots_for(*self._span(bands), self._tolerance)
 
     def _span(self, bands: range) -> tuple[float, float]:
         """Covers the bands' lines, and ends where the next panel starts, so they share a knot."""
@@ -126,16 +145,11 @@ class AdaptiveSource(FactorSource):
     ) -> tuple[Panel, list[float], list[float]]:
         """The interpolated factor, its knots, and the frequencies at which to measure it."""
         low, high = self._span(bands)
-        step = 1 + (1 if self._coherence.is_smooth else _PROBES_IF_ROUGH)
-        log_f = lobatto_nodes(math.log(low), math.log(high), step * (knot_count - 1) + 1)
-        knot_f = [low, *np.exp(log_f[step:-1:step]).tolist(), high]
+        log_f = lobatto_nodes(math.log(low), math.log(high), knot_count)
+        knot_f = [low, *np.exp(log_f[1:-1]).tolist(), high]
         knots = list(workers.map(partial(self._knot, matrices), knot_f))
         self._last_knot = {low: list(knots[0])}
-        probes = [
-            *np.exp(np.delete(log_f, np.s_[::step])).tolist(),
-            *(f for f in self._coherence.kinks if low < f < high),
-        ]
-        return Panel(log_f[::step], knots), knot_f, probes
+        return Panel(log_f, knots), knot_f, probes_for(self._coherence, low, high, knot_count)
 
     def _slack(self, matrices: CoherenceMatrices, knot_f: list[float], lines: int) -> float:
         """What interpolation may add to the repair, in this panel and in its halves."""

@@ -7,10 +7,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from windgen._util.arrays import Array
+from windgen._util.arrays import Array, Indices
 from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.diagnostics import Diagnostics
-from windgen.synthesis.process import Group, Setup
+from windgen.synthesis.process import Channels, Group, Setup
 from windgen.synthesis.resources import Workers
 
 
@@ -27,12 +27,16 @@ class Factor(ABC):
         """Whether L L* is known to be the target."""
         return False
 
+    def inputs(self, member: Channels) -> Indices:
+        """The random channels that drive the columns of L."""
+        return member.indices
+
     @abstractmethod
     def matrices(self, f: Array) -> Array:
         """L shaped (row, band, column), for f shaped (band, 1) or (band, column)."""
 
     def apply(self, f: Array, vectors: Array) -> Array:
-        """L(f) times vectors shaped (channel, f, term), which it may overwrite."""
+        """L(f) times vectors shaped (input, f, term), which it may overwrite."""
         matrices = self.matrices(f[:, None]).transpose(1, 0, 2)
         by_frequency = np.ascontiguousarray(vectors.transpose(1, 0, 2))
         return multiply(matrices, by_frequency).transpose(1, 0, 2)
@@ -68,12 +72,12 @@ class FactorSource(ABC):
     def segments(self, workers: Workers) -> Iterable[tuple[range, Factor]]:
         """Runs of bands that cover the grid, each with its factor."""
         if self.keep and not self._kept:
-            self._kept = list(self._segments(workers))
-        return self._kept or self._segments(workers)
+            self._kept = list(self.work_out(workers))
+        return self._kept or self.work_out(workers)
 
     @abstractmethod
-    def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
-        """Works them out, one at a time."""
+    def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
+        """As `segments`, but anew and one at a time."""
 
     def release(self) -> None:  # noqa: B027
         """Free what the next realisation does not need."""

@@ -74,6 +74,6 @@ class ExactSource(FactorSource):
             to_keep=matrix_bytes(coherence, setup.dtype) * len(grid.bands) * copies,
         )
 
-    def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
+    def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         matrices = CoherenceMatrices(self._coherence, self._diagnostics)
         yield self._grid.bands, ExactFactor(matrices, self._dtype, self.keep)

@@ -51,7 +51,7 @@ class EvenKnots(Factor, FactorSource):
         knot_bytes = knots * 8 * coherence.size**2
         self.footprint = Footprint(12 * knot_bytes, factorisation_bytes(coherence), 4 * knot_bytes)
 
-    def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
+    def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         self._fit(workers)
         yield self._grid.bands, self
 

@@ -30,7 +30,7 @@ class MarkovFactor(Factor, FactorSource):
     def is_exact(self) -> bool:
         return True
 
-    def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
+    def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         yield self._grid.bands, self
 
     def _innovations(self, decays: Array) -> Array:

@@ -93,7 +93,7 @@ class SparseSource(FactorSource):
             for name in ("graph", "_coarse"):
                 self.__dict__.pop(name, None)
 
-    def _segments(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
+    def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         # Steps that grow take in the few coarse points as well as the many fine ones.
         counts = np.geomspace(1, self._coherence.size, _TRIAL_CHANNELS).astype(np.intp)
         trial = Regressions(self._coherence, self.graph, np.unique(counts) - 1)

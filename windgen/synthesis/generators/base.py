@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, get_args
 
+from windgen._util.arrays import Array
 from windgen._util.registry import Class, add_to
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.grid import Scheme
@@ -63,6 +64,11 @@ class Generator(ABC):
     def create(cls, setup: Setup) -> "Generator":
         """The generator that will run. Only `auto` returns one of another class."""
         return cls(setup)
+
+    @classmethod
+    def refusal(cls, positions: Array, tolerance: float) -> str | None:
+        """Why it cannot make a coherent field at these distinct points, if so."""
+        return None
 
     @abstractmethod
     def blocks(self, stream: RandomStream, progress: Progress) -> Iterator[Block]:

@@ -3,16 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from windgen.synthesis.factors.adaptive import AdaptiveSource
+from windgen.synthesis.factors.adaptive import AdaptiveSource, in_enough_precision
 from windgen.synthesis.factors.base import FactorSource
 from windgen.synthesis.factors.li import EvenKnots
 from windgen.synthesis.generators.base import ErrorBounds, register
 from windgen.synthesis.generators.fft import FftGenerator
-from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.process import Group, Setup
-
-# A finer tolerance than this needs double precision.
-_SINGLE_PRECISION_TOLERANCE = 1e-5
 
 
 @register
@@ -27,8 +23,8 @@ class SfftGenerator(FftGenerator):
             # Li's factors hold the spectra, so components cannot share them.
             apart = [Group((m,), group.coherence) for group in setup.groups for m in group.members]
             setup = replace(setup, groups=apart)
-        elif setup.tolerance < _SINGLE_PRECISION_TOLERANCE:
-            setup = replace(setup, dtype=DOUBLE)
+        else:
+            setup = in_enough_precision(setup)
         super().__init__(setup)
 
     def _source(self, group: Group) -> type[FactorSource]:

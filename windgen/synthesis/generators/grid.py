@@ -1,0 +1,53 @@
+"""The method `grid`: as `sfft`, but an FFT along the rows of a grid leaves only small factors."""
+
+from functools import cached_property
+
+from windgen._util.arrays import Array
+from windgen.errors import InputError
+from windgen.synthesis.factors.adaptive import in_enough_precision
+from windgen.synthesis.factors.ring.source import RingSource
+from windgen.synthesis.generators.base import register
+from windgen.synthesis.generators.fft import FftGenerator
+from windgen.synthesis.lattice import find_lattice
+from windgen.synthesis.process import Setup
+
+
+@register
+class GridGenerator(FftGenerator):
+    name = "grid"
+    schemes = ("single",)
+    is_dense = False
+    used_keys = ("tolerance",)
+    source = RingSource
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(in_enough_precision(setup))
+
+    @classmethod
+    def refusal(cls, positions: Array, tolerance: float) -> str | None:
+        try:
+            find_lattice(positions, tolerance)
+        except InputError as reason:
+            return f"grid needs level rows of evenly spaced points, but {reason}"
+        return None
+
+    @cached_property
+    def notes(self) -> list[str]:
+        sources = [each.source for each in self._coherent if isinstance(each.source, RingSource)]
+        dense = [run.bands.stop for source in sources for run in source.runs if run.is_dense]
+        if not dense:
+            return []
+        return [
+            f"up to {max(dense) * self.setup.grid.spacing:.2g} Hz, grid meets simulation.tolerance "
+            "only with dense factors, which are slower"
+        ]
+
+    def cause_of_errors(self, past_limits: bool) -> tuple[str, str | None] | None:
+        repairs, repair = self.diagnostics.repairs, self.diagnostics.largest_repair
+        if repair <= self.setup.tolerance:
+            return super().cause_of_errors(past_limits)
+        return (
+            "the coherence asked for is not valid on the grid, or round the ring that continues "
+            f"it; making it valid changed a coherence by {repair:.2g} at "
+            f"{max(repairs, key=repairs.__getitem__):.3g} Hz"
+        ), None
