@@ -86,6 +86,7 @@ def simulate_to_file(
     config: ConfigSource,
     path: PathLike | None = None,
     *,
+    format: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     force: bool = False,
     threads: int | None = None,
@@ -96,8 +97,9 @@ def simulate_to_file(
     mpi: bool = False,
     progress: bool = False,
     callback: Callable[[dict[str, Any]], None] | None = None,
+    **options: Any,
 ) -> list[Path]:
-    """Writes every realisation of every case to HDF5, as `windgen simulate` does.
+    """Writes every realisation of every case, as `windgen simulate` does.
 
     Parameters
     ----------
@@ -105,7 +107,9 @@ def simulate_to_file(
         As for `load_config`, but the config may have a `sweep`.
     path : str or path-like, optional
         It may hold `{realization}`, `{case}` and swept keys. Default: `output.path`, or else the
-        config's name with .h5.
+        config's name with the format's ending.
+    format : str, optional
+        One of those of `export`. Default: by the ending of `path`, or else HDF5.
     force : bool
         Whether to replace existing files.
     threads, memory
@@ -123,6 +127,8 @@ def simulate_to_file(
         Whether to show progress on standard error.
     callback : callable, optional
         Called as each file ends, with the dict that `--json` prints for it.
+    **options
+        The format's own, as for `export`.
 
     Returns
     -------
@@ -150,7 +156,7 @@ def simulate_to_file(
 
     def prepare() -> tuple[Campaign, Tasks, int]:
         own = None if shard is None else read_shard(shard)
-        campaign = _campaign(config, path, overrides)
+        campaign = _campaign(config, path, overrides, format, options)
         return campaign, *campaign.select(CampaignOptions(own, resume, force, _files(config)))
 
     launch = Launch(prepare, threads, memory, progress, callback)
@@ -161,15 +167,17 @@ def check(
     config: ConfigSource,
     path: PathLike | None = None,
     *,
+    format: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     threads: int | None = None,
     memory: str | int | None = None,
+    **options: Any,
 ) -> list[dict[str, Any]]:
     """Checks a config and says what a run would make and need. It writes nothing.
 
     Parameters
     ----------
-    config, path, overrides, threads, memory
+    config, path, format, overrides, threads, memory, **options
         As for `simulate_to_file`.
 
     Returns
@@ -185,7 +193,7 @@ def check(
     """
     from windgen.run.campaign.runner import preview
 
-    return preview(_campaign(config, path, overrides), threads, memory)
+    return preview(_campaign(config, path, overrides, format, options), threads, memory)
 
 
 def verify(*fields: PathLike | Field) -> Verdict:
@@ -641,14 +649,20 @@ def _output(given: PathLike | None, source: Field | Results, ending: str) -> Pat
 
 
 def _campaign(
-    config: ConfigSource, path: PathLike | None, overrides: Mapping[str, Any] | None
+    config: ConfigSource,
+    path: PathLike | None,
+    overrides: Mapping[str, Any] | None,
+    format: str | None,
+    options: Mapping[str, Any],
 ) -> Campaign:
     from windgen.config.loading import as_document
     from windgen.config.sweep import Sweep
+    from windgen.interop.direct import format_of
     from windgen.run.campaign.files import Campaign
 
     stem = next((each.stem for each in _files(config)), "wind")
-    return Campaign(Sweep(as_document(config), overrides), os.fspath(path) if path else None, stem)
+    sweep, pattern = Sweep(as_document(config), overrides), os.fspath(path) if path else None
+    return Campaign(sweep, pattern, stem, partial(format_of, format, options))
 
 
 def _job(

@@ -18,6 +18,7 @@ from windgen.config.sweep import Sweep
 from windgen.run.campaign.existing import CampaignOptions
 from windgen.run.campaign.files import Campaign
 from windgen.run.campaign.tasks import Tasks
+from windgen.run.file_format import FileFormat
 from windgen.storage.atomic import atomic_path
 
 MPIEXEC = shutil.which("mpiexec", path=f"{Path(sys.executable).parent}{os.pathsep}{os.defpath}")
@@ -29,6 +30,10 @@ SWEEP = {
     "site.flow_angle": [0, 10],
     "paired": {"site.speed": [20, 30], "site.roughness": [0.1, 0.01]},
 }
+
+
+def in_hdf5(pattern):
+    return FileFormat()
 
 
 def campaign(sweep=SWEEP, path="{speed}-{site.flow_angle:02}-{realization}.h5", **settings):
@@ -251,9 +256,12 @@ def test_shared_paths_are_refused_exactly_when_spelling_out_every_path_finds_som
         cases = Sweep(as_document(campaign(sweep, realizations=count)))
         if len(paths) < 2 * count:
             with pytest.raises(windgen.InputError, match="be written to"):
-                Campaign(cases, pattern, "")
+                Campaign(cases, pattern, "", in_hdf5)
         else:
-            assert len({task.path for task in Campaign(cases, pattern, "").tasks}) == 2 * count
+            assert (
+                len({task.path for task in Campaign(cases, pattern, "", in_hdf5).tasks})
+                == 2 * count
+            )
 
 
 @pytest.fixture
@@ -280,7 +288,7 @@ def test_a_million_files_are_checked_and_begun_without_spelling_out_each(command
     assert refused.exit_code == 2 and f"{late} exists" in refused.stderr
     leftover = late.with_name(f".{late.name}.0123abcd.tmp")
     leftover.touch()
-    tasks, done = Campaign(Sweep(as_document(config)), None, "").select(
+    tasks, done = Campaign(Sweep(as_document(config)), None, "", in_hdf5).select(
         CampaignOptions(resume=True)
     )
     assert (len(tasks), done, leftover.exists()) == (999_999, 1, False)

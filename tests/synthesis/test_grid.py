@@ -62,18 +62,38 @@ CASES = {
     "coarse": {"points": mesh(5, 4, 400, 40, 300)},
     "uneven heights": {"points": rows([30, 32, 37, 50, 51, 90])},
     "lags in height": {"points": SQUARE, "turbulence": {"u": SHEARED}},
-    "three components": {"points": mesh(5, 4, 30, 40, 70), "turbulence": {"u": KAIMAL, "v": KAIMAL, "w": WEAK}},
-    "coupled": {"points": mesh(5, 4, 30, 40, 70), "turbulence": dict.fromkeys(("u", "w", "uw"), KAIMAL)},
+    "three components": {
+        "points": mesh(5, 4, 30, 40, 70),
+        "turbulence": {"u": KAIMAL, "v": KAIMAL, "w": WEAK},
+    },
+    "coupled": {
+        "points": mesh(5, 4, 30, 40, 70),
+        "turbulence": dict.fromkeys(("u", "w", "uw"), KAIMAL),
+    },
     "skew wind": {"points": SQUARE, "site": {"flow_angle": 30}},
-    "skew wind with lags": {"points": SQUARE, "site": {"flow_angle": -50}, "turbulence": {"u": SHEARED}},
+    "skew wind with lags": {
+        "points": SQUARE,
+        "site": {"flow_angle": -50},
+        "turbulence": {"u": SHEARED},
+    },
     "a volume": {"points": mesh(5, 3, 40, 60, 80, x={"start": 0, "end": 30, "count": 3})},
-    "a hub and a tower": {"points": mesh(6, 6, 50, 60, 110) + [{"xyz": [[0, 0, 85]]}] + line(4, (0, 0, 50), (0, 0, 20))},
+    "a hub and a tower": {
+        "points": [
+            *mesh(6, 6, 50, 60, 110),
+            {"xyz": [[0, 0, 85]]},
+            *line(4, (0, 0, 50), (0, 0, 20)),
+        ]
+    },
     "a mast apart": {"points": [*SQUARE, {"xyz": [[-40, 71.3, 66], [-40, 71.3, 30]]}]},
     "a disc, shuffled": {"points": [{"xyz": np.random.default_rng(0).permutation(DISC).tolist()}]},
-    "a turned facade": {"points": [{"xyz": [[3.0 * j, 4.0 * j, z] for j in range(7) for z in (50, 60, 75)]}]},
-    "millimetres": {"points": [{"xyz": [[0, round(7 * j / 3, 3), z] for j in range(14) for z in (50, 53, 56)]}]},
+    "a turned facade": {
+        "points": [{"xyz": [[3.0 * j, 4.0 * j, z] for j in range(7) for z in (50, 60, 75)]}]
+    },
+    "millimetres": {
+        "points": [{"xyz": [[0, round(7 * j / 3, 3), z] for j in range(14) for z in (50, 53, 56)]}]
+    },
     "a lower cut-off": {"points": SQUARE, "f_low": 0.05},
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -204,11 +224,13 @@ def test_a_field_passes_through_a_record_beside_the_grid():
 
 REFUSED = {
     "no two points are at one height": line(5, (0, 0, 10), (0, 0, 90)),
-    "gaps within the rows run from 1 to 8 m": [{"xyz": [[0, y, z] for y in (0, 1, 3, 7, 15) for z in (40, 50)]}],
+    "gaps within the rows run from 1 to 8 m": [
+        {"xyz": [[0, y, z] for y in (0, 1, 3, 7, 15) for z in (40, 50)]}
+    ],
     "300 points are in no row": SQUARE + cloud(300),
     "span 5,030 m": [*SQUARE, {"xyz": [[0, 5000, 50]]}],
     "mm off the spacing": [{"xyz": [[0, round(j / 30, 3), z] for j in range(9) for z in (40, 50)]}],
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("reason", REFUSED)

@@ -8,7 +8,7 @@ from windgen._util.messages import warn
 from windgen.cli import options
 
 
-@click.command()
+@click.command(cls=options.WithFormats)
 @options.config_argument
 @click.option("-o", "--output", "path", metavar="PATH", help="The path that `simulate` would get.")
 @options.set_option

@@ -52,6 +52,27 @@ plugin_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 
 
+class WithFormats(click.Command):
+    """Adds the formats and their options when it is called, since `windgen --help` needs none."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        from windgen.interop.exporter import EXPORTERS, all_options
+
+        # A plugin may add a format, so plugins are loaded before the rest is parsed.
+        early = plugin_option(click.Command(None, add_help_option=False))
+        early.make_context(None, list(args), ignore_unknown_options=True, allow_extra_args=True)
+        formats = click.Choice(sorted(EXPORTERS))
+        added = [click.Option(["--format"], type=formats, help="Default: by -o's ending.")]
+        for each in all_options().values():
+            kind = click.Choice(each.kind) if isinstance(each.kind, tuple) else each.kind
+            added.append(
+                click.Option(["/".join(each.flags)], type=kind, default=None, help=each.help)
+            )
+        names = {each.name for each in added}
+        self.params = [*added, *(each for each in self.params if each.name not in names)]
+        return super().parse_args(ctx, args)
+
+
 def _read_overrides(assignments: tuple[str, ...]) -> dict[str, Any]:
     overrides = {}
     for assignment in assignments:

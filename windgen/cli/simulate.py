@@ -5,16 +5,18 @@ import click
 
 from windgen import api
 from windgen.cli import options
+from windgen.errors import InputError
 
 
-@click.command()
+@click.command(cls=options.WithFormats)
 @options.config_argument
 @click.option(
     "-o",
     "--output",
     "path",
     metavar="PATH",
-    help="The HDF5 file to write. It may hold {realization}, {case} and swept keys.",
+    help="The file to write: HDF5, or by its ending another format. It may hold {realization}, "
+    "{case} and swept keys.",
 )
 @options.set_option
 @options.force_option
@@ -33,15 +35,20 @@ from windgen.cli import options
 @options.quiet_option
 @options.json_option
 def simulate(as_json: bool, **given: Any) -> None:
-    """Simulate a config's wind and waves, and write them to HDF5.
+    """Simulate a config's wind and waves, and write them to a file.
 
     CONFIG is a YAML file, or - for standard input. Prints each path written.
     """
+    is_piped = given["path"] == "-" and given["format"]
 
     def show(summary: dict[str, Any]) -> None:
         if as_json:
             click.echo(json.dumps(summary))
-        elif "error" not in summary:
-            click.echo(summary["path"])
+        elif not is_piped:
+            for path in summary.get("paths", ()):
+                click.echo(path)
+
+    if as_json and is_piped:
+        raise InputError("--json and -o - both write to standard output; keep one of the two")
 
     api.simulate_to_file(**given, progress=options.shows_progress(), callback=show)

@@ -17,11 +17,16 @@ _LATITUDE, _ROUGHNESS = 45.0, 0.03
 class Bladed(GridExporter):
     name, endings = "bladed", (".wnd",)
     counts_steps_in_pairs = True
+    sample_bytes = 2
+
+    @classmethod
+    def paths(cls, path: Path) -> list[Path]:
+        endings = ".wnd", ".sum"
+        stem = path.stem if path.suffix.lower() in endings else path.name
+        return [path.with_name(stem + end) for end in endings]
 
     def write(self, grid: RotorGrid) -> None:
-        path, endings = self.path, (".wnd", ".sum")
-        stem = path.stem if path.suffix.lower() in endings else path.name
-        with self.files([path.with_name(stem + end) for end in endings], 2 * grid.samples) as files:
+        with self.files(self.paths(self.path), self.sample_bytes * grid.samples) as files:
             _write_bladed(grid, *files)
 
 
@@ -29,10 +34,9 @@ def _write_bladed(grid: RotorGrid, wnd: Path, summary: Path) -> None:
     mesh, speed = grid.mesh, grid.hub_speed
     points, centre = mesh.points.ravel(), float(mesh.z.mean())
     mean = np.array([speed, 0, 0], np.float32)
-    squares = sum(np.square(each, dtype=float).sum(axis=(0, 1)) for each in grid.gusts(points))
     # Samples are thousandths of sigma, so 16 bits reach 32 sigma.
     sigmas = np.maximum(
-        np.sqrt(squares / (len(points) * len(grid.steps))),
+        np.sqrt(grid.mean_squares(points)),
         np.abs(grid.ranges(points) - mean).max(axis=0) / 32,
     )
     percent = np.maximum(np.round(100 * sigmas / speed, 4), 0.1)
@@ -45,8 +49,7 @@ def _write_bladed(grid: RotorGrid, wnd: Path, summary: Path) -> None:
     scales = (np.array([1e5, -1e5, 1e5]) / (speed * percent)).astype(np.float32)
     with wnd.open("wb") as file:
         file.write(header)
-        for velocities in grid.velocities(points):
-            file.write(np.rint((velocities - mean) * scales).astype("<i2", order="C").data)
+        file.writelines(each.data for each in grid.as_integers(points, scales, -mean * scales))
     # OpenFAST searches for these words in this order, so no text of the user's may stand here.
     lines = [
         "Summary written by windgen",

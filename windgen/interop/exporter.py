@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, TextIO
 
+from windgen._util.machine import thread_count
 from windgen._util.registry import Class, add_to
 from windgen._util.text import suggestion
 from windgen.errors import InputError, require_finite
@@ -41,6 +42,11 @@ class Option(NamedTuple):
             raise InputError(f"{self.name}: expected one of {choices}, got {value!r}")
 
 
+class _RehearsalEnd(BaseException):
+    def __init__(self, paths: Sequence[Path]) -> None:
+        self.paths = list(paths)
+
+
 class Exporter(ABC):
     name: ClassVar[str]
     endings: ClassVar[tuple[str, ...]]
@@ -50,6 +56,8 @@ class Exporter(ABC):
     """The values of a file's attribute `content` that it takes; None for any."""
     writes_stdout: ClassVar[bool] = False
     writes_folder: ClassVar[bool] = False
+    sample_bytes: ClassVar[int] = 11
+    """About what one number takes in its files."""
 
     def __init__(
         self,
@@ -58,13 +66,14 @@ class Exporter(ABC):
         path: Path | None,
         force: bool,
         given: Mapping[str, Any],
+        threads: int | None = None,
     ) -> None:
         """No `path` means standard output."""
         own = {option.name: option for option in self.options}
         self.given = {key: value for key, value in given.items() if value is not None}
         for key, value in self.given.items():
             if key not in all_options():
-                raise InputError(f'export has no option "{key}"; {suggestion(key, own)}')
+                raise InputError(f'there is no option "{key}"; {suggestion(key, own)}')
             if key not in own:
                 raise self._does_not_take(" or ".join(all_options()[key].flags))
             own[key].check(value)
@@ -76,9 +85,30 @@ class Exporter(ABC):
             raise self.cannot_hold(f"the file of `windgen {content}`")
         self.source, self.selection, self.path = source, selection, path or Path("-")
         self._is_stdout, self._force = path is None, force
+        self.threads = thread_count(threads)
+        self._is_rehearsal = False
         self.written: list[Path] = []
         self.notes: list[str] = []
         self.warnings: list[str] = []
+
+    @classmethod
+    def paths(cls, path: Path) -> list[Path]:
+        """The files that an output path stands for."""
+        return [path]
+
+    @classmethod
+    def is_from(
+        cls, path: Path, digest: str, realization: int, options: Mapping[str, Any]
+    ) -> bool | None:
+        """For `--resume`: whether `simulate` made the file so. None if there is no whole file."""
+        raise InputError(
+            f"--resume cannot tell which config a file of the format {cls.name} came from; "
+            "leave it out, or write HDF5 and export that"
+        )
+
+    @classmethod
+    def is_cut_short(cls, path: Path) -> bool:
+        return False
 
     def _does_not_take(self, flag: str) -> InputError:
         return InputError(f"the format {self.name} does not take {flag}; remove it")
@@ -91,9 +121,20 @@ class Exporter(ABC):
     def run(self) -> None:
         """Writes the selection, through `files` or `text_file`."""
 
+    def rehearse(self) -> list[Path]:
+        """Runs up to where it would write, which shows any refusal. Returns the paths."""
+        self._is_rehearsal = True
+        try:
+            self.run()
+        except _RehearsalEnd as end:
+            return end.paths
+        return []
+
     @contextmanager
     def files(self, paths: Sequence[Path], size: int) -> Iterator[list[Path]]:
         """Temporary paths, which become `paths` if all goes well. `size` is about their bytes."""
+        if self._is_rehearsal:
+            raise _RehearsalEnd(paths)
         for path in paths:
             check_destination(path, self._force, size, filter(None, [self.source.path]))
         # None appears until all are written, and the first appears last.
@@ -104,6 +145,8 @@ class Exporter(ABC):
     @contextmanager
     def text_file(self, size: int) -> Iterator[TextIO]:
         """The one output file, or standard output."""
+        if self._is_stdout and self._is_rehearsal:
+            raise _RehearsalEnd([])
         if self._is_stdout:
             yield sys.stdout
             sys.stdout.flush()

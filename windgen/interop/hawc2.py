@@ -17,16 +17,20 @@ _ORDERS = {
 class Hawc2(GridExporter):
     name, endings = "hawc2", (".htc",)
     options = (*GridExporter.options, Option("box_front", tuple(_ORDERS), _FRONT_HELP))
+    sample_bytes = 4
+
+    @classmethod
+    def paths(cls, path: Path) -> list[Path]:
+        stem = path.stem if path.suffix.lower() in (".htc", ".bin") else path.name
+        return [path.with_name(stem + end) for end in (".htc", "-u.bin", "-v.bin", "-w.bin")]
 
     def write(self, grid: RotorGrid) -> None:
         if grid.field.flow_angle[grid.mesh.points[:, 0]].any() or grid.field.inclination.any():
             self.warnings.append(
                 "the box is in the axes of the mean wind; give the solver its angles"
             )
-        path, front = self.path, self.given.get("box_front", "first_plane")
-        stem = path.stem if path.suffix.lower() in (".htc", ".bin") else path.name
-        paths = [path.with_name(stem + end) for end in (".htc", "-u.bin", "-v.bin", "-w.bin")]
-        with self.files(paths, 4 * grid.samples) as files:
+        paths, front = self.paths(self.path), self.given.get("box_front", "first_plane")
+        with self.files(paths, self.sample_bytes * grid.samples) as files:
             _write_box(grid, front, files, [each.name for each in paths[1:]])
         self.notes.append(f"ordered for box_front {front}; tools differ, see --box-front")
 
@@ -38,9 +42,9 @@ def _write_box(grid: RotorGrid, box_front: str, paths: list[Path], names: list[s
     points = (mesh.points.T if is_backward else mesh.points.T[::-1]).ravel()
     with ExitStack() as stack:
         files = [stack.enter_context(each.open("wb")) for each in binaries]
-        for gusts in grid.gusts(points, is_backward):
-            for index, file in enumerate(files):
-                file.write(gusts[:, :, index].astype("<f4", order="C").data)
+        for planes in grid.planes(points, is_backward):
+            for file, values in zip(files, planes, strict=True):
+                file.write(values.data)
     lines = [
         "; Written by windgen: fluctuations in m/s, without the mean wind.",
         f"; For {grid.hub_speed:.7g} m/s at {grid.hub_height:.7g} m. The box's centre is at "

@@ -18,6 +18,7 @@ _NO_LENGTH = ("flow_angle", "blade_index")
 @register
 class Matlab(SeriesExporter):
     name, endings = "mat", (".mat",)
+    sample_bytes = 4
 
     def write(self, columns: Columns) -> None:
         size = columns.count * len(columns.steps) * columns.chosen[0].series.values.dtype.itemsize

@@ -1,5 +1,7 @@
 """OpenSees `Path` series, one bare file each, and scripts in Tcl and Python that load them."""
 
+from pathlib import Path
+
 from windgen.interop.exporter import register
 from windgen.interop.series import Columns, in_lines
 from windgen.interop.solver import SolverExporter, SolverSeries
@@ -95,12 +97,17 @@ class OpenSees(SolverExporter):
     name, endings = "opensees", ("-opensees",)
     writes_folder = True
 
+    @classmethod
+    def paths(cls, path: Path) -> list[Path]:
+        """The scripts stand for the many series."""
+        return [path / "series.py", path / "series.tcl"]
+
     def write_histories(self, histories: list[SolverSeries], columns: Columns) -> None:
-        names = ["series.py", "series.tcl", *(f"{each.name}.txt" for each in histories)]
+        series = [self.path / f"{each.name}.txt" for each in histories]
         remarks = "".join(f"# {each}\n" for each in self.remarks(columns))
         nodes = {each.point: each.node for each in histories if each.node}
         scripts = [(_PYTHON, '("{}", {}, {}),', "{}: {},"), (_TCL, "{} {} {}", "{} {}")]
-        with self.files([self.path / name for name in names], columns.text_bytes) as paths:
+        with self.files([*self.paths(self.path), *series], columns.text_bytes) as paths:
             for path, (script, row, pair) in zip(paths, scripts, strict=False):
                 rows = (row.format(each.name, each.point, each.direction) for each in histories)
                 text = script.format(
@@ -113,4 +120,4 @@ class OpenSees(SolverExporter):
             for path, each in zip(paths[2:], histories, strict=True):
                 text = in_lines(f"%.{columns.digits}g", 1, each.values(columns.steps))
                 path.write_text(text, "ascii")
-        del self.written[2:]  # The scripts stand for the many series.
+        self.written = self.paths(self.path)

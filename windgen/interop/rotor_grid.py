@@ -1,7 +1,7 @@
 """What the wind-turbine formats share: an even grid across x, its hub, and perhaps a tower."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -11,16 +11,19 @@ from windgen._util.arrays import Array, Indices, clusters
 from windgen._util.ranges import as_slice, pieces_within
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, Option
-from windgen.interop.series import VALUES_AT_ONCE
 from windgen.models.flow import wind_axes
 from windgen.storage.field import MEASURED_GROUP, Field, is_periodic
-from windgen.storage.hdf5 import get_rows
+from windgen.storage.hdf5 import read_rows
 from windgen.storage.results import field_series
+from windgen.synthesis.resources import workers
 
 _HUB_HELP = "For grids, in m. Default: site.height if it is within the grid, else the centre."
 
 # In m. Coordinates from a table are often rounded to millimetres.
 _NEAR = 2e-3
+# Values of one component at a time. A file is slow to read in short pieces.
+_CACHED_VALUES = 200_000
+_READ_VALUES = 10**6
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,7 @@ class RotorGrid:
     hub_height: float
     hub_speed: float
     is_periodic: bool
+    threads: int
 
     @property
     def dt(self) -> float:
@@ -100,36 +104,84 @@ class RotorGrid:
     def samples(self) -> int:
         return 3 * self.mesh.points.size * len(self.steps)
 
-    def gusts(self, points: Indices, backward: bool = False) -> Iterator[Array]:
-        """u, v and w, shaped (step, point, component), a run of steps at a time.
+    def _gusts(self, points: Indices, steps: range) -> Array:
+        """u, v and w, shaped (component, point, step).
 
         These formats have one mean speed, so any change of the mean counts as part of u.
         """
-        order, factor = np.argsort(points), self.field.speed_factor
-        runs = pieces_within(self.steps, VALUES_AT_ONCE, len(points))
-        for steps in reversed(runs) if backward else runs:
-            slab = np.zeros((3, len(points), len(steps)), np.float32)
-            for name in self.components:
-                slab["uvw".index(name), order] = get_rows(
-                    self.field[name], points[order], as_slice(steps)
-                )
-            if factor is not None:
-                slab[0] += np.outer(self.field.mean_speed[points], factor[as_slice(steps)] - 1)
-            yield slab.T[::-1] if backward else slab.T
+        field, window = self.field, as_slice(steps)
+        values = np.empty((3, len(points), len(steps)), np.float32)
+        for own, name in zip(values, "uvw", strict=True):
+            if name in self.components:
+                read_rows(field[name], points, window, own)
+            else:
+                own[:] = 0
+        if field.speed_factor is not None:
+            values[0] += np.outer(field.mean_speed[points], field.speed_factor[window] - 1)
+        return values
 
-    def velocities(self, points: Indices) -> Iterator[Array]:
-        """As `gusts`, with the mean wind, and along x, y and z."""
-        field = self.field
+    def _velocities(self, points: Indices, steps: range) -> Array:
+        """As `_gusts`, with the mean wind, and along x, y and z."""
+        values, field = self._gusts(points, steps), self.field
+        values[0] += field.mean_speed[points, None].astype(np.float32)
+        if not (field.flow_angle[points].any() or field.inclination[points].any()):
+            return values
         axes = wind_axes(field.flow_angle[points], field.inclination[points]).astype(np.float32)
-        is_turned = (axes != np.eye(3)).any()
-        for gusts in self.gusts(points):
-            gusts[:, :, 0] += field.mean_speed[points]
-            yield (axes.mT @ gusts.transpose(1, 2, 0)).transpose(2, 0, 1) if is_turned else gusts
+        return (axes.mT @ values.swapaxes(0, 1)).swapaxes(0, 1)
+
+    def _by_points(self, task: Callable[[Indices], Array], points: Indices) -> Array:
+        """The task's results for runs of whole histories."""
+        runs = pieces_within(range(len(points)), _CACHED_VALUES, len(self.steps))
+        with workers(self.threads, self.threads) as pool:
+            return np.array([*pool.map(task, (points[as_slice(run)] for run in runs))], float)
+
+    def _by_steps(self, task: Callable[[range], Array], backward: bool = False) -> Iterator[Array]:
+        """The task's results for runs of steps. The next are made while one is written."""
+        is_in_memory = isinstance(self.field["u"], np.ndarray)
+        at_once = _CACHED_VALUES if is_in_memory else _READ_VALUES
+        runs = pieces_within(self.steps, at_once, self.mesh.points.size)
+        with workers(self.threads, self.threads) as pool:
+            yield from pool.map(task, reversed(runs) if backward else runs)
 
     def ranges(self, points: Indices) -> Array:
         """The lowest and the highest of each velocity."""
-        ends = [(each.min(axis=(0, 1)), each.max(axis=(0, 1))) for each in self.velocities(points)]
-        return np.array([np.min(ends, axis=(0, 1)), np.max(ends, axis=(0, 1))], float)
+
+        def ends(some: Indices) -> Array:
+            values = self._velocities(some, self.steps)
+            return np.array([values.min(axis=(1, 2)), values.max(axis=(1, 2))])
+
+        found = self._by_points(ends, points)
+        return np.array([found.min(axis=(0, 1)), found.max(axis=(0, 1))])
+
+    def mean_squares(self, points: Indices) -> Array:
+        """Of each component's gusts."""
+
+        def squares(some: Indices) -> Array:
+            return np.square(self._gusts(some, self.steps)).sum(axis=(1, 2), dtype=float)
+
+        return self._by_points(squares, points).sum(axis=0) / (len(points) * len(self.steps))
+
+    def as_integers(self, points: Indices, slopes: Array, offsets: Array) -> Iterator[Array]:
+        """slope x velocity + offset in 16 bits, shaped (step, point, component), run by run."""
+
+        def rounded(steps: range) -> Array:
+            result = np.empty((len(steps), len(points), 3), "<i2")
+            for index, values in enumerate(self._velocities(points, steps)):
+                values *= slopes[index]
+                values += offsets[index]
+                result[:, :, index] = np.rint(values, out=values).astype("<i2").T
+            return result
+
+        return self._by_steps(rounded)
+
+    def planes(self, points: Indices, backward: bool) -> Iterator[Array]:
+        """The gusts, shaped (component, step, point), run by run."""
+
+        def turned(steps: range) -> Array:
+            values = self._gusts(points, steps).mT
+            return (values[:, ::-1] if backward else values).astype("<f4", order="C")
+
+        return self._by_steps(turned, backward)
 
 
 class GridExporter(Exporter):
@@ -170,7 +222,7 @@ class GridExporter(Exporter):
         self.notes.append(
             f"hub {speed:.5g} m/s at {height:g} m; {'' if periodic else 'not '}periodic"
         )
-        self.write(RotorGrid(wind, mesh, components, steps, height, speed, periodic))
+        self.write(RotorGrid(wind, mesh, components, steps, height, speed, periodic, self.threads))
 
     def _hub(self, wind: Field, mesh: Mesh) -> tuple[float, float]:
         """Its height and its mean speed."""

@@ -67,7 +67,7 @@ class Columns:
 
     @property
     def text_bytes(self) -> int:
-        return 11 * self.count * len(self.steps)
+        return Exporter.sample_bytes * self.count * len(self.steps)
 
     @property
     def includes_mean(self) -> bool:

@@ -1,6 +1,6 @@
 """One realisation of a planned case, into arrays or into a file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,10 +23,13 @@ from windgen.version import __version__
 
 @dataclass(frozen=True)
 class WrittenFile:
-    path: Path
+    paths: Sequence[Path]
+    """Some formats have more than one."""
     realization: int
     variances: dict[str, Array]
     """The variance of each simulated history."""
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
 def require_room_for_arrays(plan: Plan) -> None:
@@ -40,8 +43,12 @@ def require_room_for_arrays(plan: Plan) -> None:
 def run_to_arrays(plan: Plan, realization: int) -> Field:
     steps = plan.grid.steps
     arrays = {name: np.empty((rows, steps), plan.dtype) for name, rows in plan.shapes.items()}
-    _generate(plan, realization, arrays, lambda share: None)
-    time = np.arange(steps) * plan.grid.dt
+    generate(plan, realization, arrays, lambda share: None)
+    return field_of(plan, realization, arrays)
+
+
+def field_of(plan: Plan, realization: int, arrays: dict[str, Any]) -> Field:
+    time = np.arange(plan.grid.steps) * plan.grid.dt
     return Field.of(time, plan.coordinates, arrays, _attributes(plan, realization), _records(plan))
 
 
@@ -51,12 +58,12 @@ def run_to_file(
     grid = plan.grid
     with create_file(path, force) as file:
         datasets = lay_out(file, grid.steps, grid.dt, plan.coordinates, plan.shapes, plan.dtype)
-        variances = _generate(plan, realization, datasets, progress)
+        variances = generate(plan, realization, datasets, progress)
         file.attrs.update(_attributes(plan, realization))
         write_records(file, _records(plan))
         if plan.wind:
             record_repairs(file, plan.wind.generator.diagnostics.repairs)
-    return WrittenFile(path, realization, variances)
+    return WrittenFile([path], realization, variances)
 
 
 def _records(plan: Plan) -> dict[str, Array]:
@@ -82,7 +89,7 @@ def _attributes(plan: Plan, realization: int) -> dict[str, Any]:
     }
 
 
-def _generate(
+def generate(
     plan: Plan, realization: int, arrays: Mapping[str, Any], progress: Progress
 ) -> dict[str, Array]:
     """Fill the arrays, and return the variance of each history."""

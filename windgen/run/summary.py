@@ -7,13 +7,13 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen._util.text import format_size, format_steps
 from windgen.models.values import describe
-from windgen.run.plan import Plan, file_bytes
+from windgen.run.plan import Plan
 from windgen.run.realization import WrittenFile
 from windgen.run.warnings import all_warnings, notes
 from windgen.storage.description import departures, wave_phases
 
 
-def summarise(plan: Plan, result: WrittenFile | None = None) -> dict[str, Any]:
+def summarise(plan: Plan, file_bytes: int, result: WrittenFile | None = None) -> dict[str, Any]:
     grid = plan.grid
     summary: dict[str, Any] = {
         "title": plan.config.title,
@@ -33,7 +33,7 @@ def summarise(plan: Plan, result: WrittenFile | None = None) -> dict[str, Any]:
         "threads": plan.threads,
         "memory_bytes": plan.memory,
         "scratch_bytes": plan.scratch,
-        "file_bytes": file_bytes(plan.config),
+        "file_bytes": file_bytes,
         "components": {name: _component(plan, name, result) for name in plan.shapes},
         "read": list(plan.config.origin.readings),
         "notes": list(notes(plan)),
@@ -50,7 +50,10 @@ def summarise(plan: Plan, result: WrittenFile | None = None) -> dict[str, Any]:
             "period": grid.period,
         }
     if result:
-        summary["path"] = str(result.path)
+        summary["path"] = str(result.paths[0])
+        summary["paths"] = list(map(str, result.paths))
+        summary["notes"] += result.notes
+        summary["warnings"] += result.warnings
         summary["realization"] = result.realization
         summary |= plan.figures(result.realization)
     return summary

@@ -89,12 +89,19 @@ def _stem(path: Path) -> str:
 @contextmanager
 def atomic_path(path: Path, force: bool) -> Iterator[Path]:
     """A temporary name in the same folder, renamed to `path` if the block ends well."""
+    with temporary_beside(path) as temporary:
+        yield temporary
+        _publish(temporary, path, force)
+
+
+@contextmanager
+def temporary_beside(path: Path) -> Iterator[Path]:
+    """A name for work on `path`. Whatever has that name is removed after the block."""
     temporary = path.with_name(f".{_stem(path)}.{secrets.token_hex(4)}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield temporary
-            _publish(temporary, path, force)
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:

@@ -11,7 +11,7 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen.errors import InputError
-from windgen.storage.atomic import atomic_path
+from windgen.storage.atomic import atomic_path, temporary_beside
 from windgen.version import __version__
 
 FORMAT_VERSION = 1
@@ -42,6 +42,20 @@ def create_file(path: Path, force: bool) -> Iterator[h5py.File]:
             file.close()
         except RuntimeError as error:
             raise OSError(str(error)) from None
+
+
+@contextmanager
+def scratch_arrays(
+    path: Path, shapes: Mapping[str, tuple[int, int]], dtype: np.dtype
+) -> Iterator[dict[str, Any]]:
+    """Arrays on disk while the file `path` is made. They are never kept."""
+    with temporary_beside(path) as temporary:
+        file = h5py.File(temporary, "x", locking=False)
+        try:
+            yield {name: file.create_dataset(name, shape, dtype) for name, shape in shapes.items()}
+        finally:
+            with suppress(Exception):
+                file.close()
 
 
 def open_file(path: Path) -> h5py.File:
@@ -132,6 +146,16 @@ def get_rows(array: Any, rows: Indices, columns: slice = slice(None)) -> Array:
     return np.vstack(
         [array[rows[first] : rows[end - 1] + 1, columns] for first, end in _runs(rows)]
     )
+
+
+def read_rows(array: Any, rows: Indices, columns: slice, out: Array) -> None:
+    """As `get_rows`, for rows that may be far from their order in the array."""
+    order = np.argsort(rows)
+    for first, end in _runs(ascending := rows[order]):
+        places = order[first:end]
+        is_unbroken = (np.diff(places) == 1).all()
+        where = slice(places[0], places[-1] + 1) if is_unbroken else places
+        out[where] = array[ascending[first] : ascending[end - 1] + 1, columns]
 
 
 def _runs(rows: Indices) -> Iterator[tuple[int, int]]:

@@ -1,5 +1,7 @@
 """TurbSim's full-field binary file."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,31 +10,58 @@ import numpy as np
 from windgen.errors import InputError
 from windgen.interop.exporter import register
 from windgen.interop.rotor_grid import GridExporter, RotorGrid
+from windgen.storage.selection import Selection
 from windgen.tables.records.turbsim import BTS_HEADER, NOT_PERIODIC, PERIODIC, BtsHeader
 from windgen.version import __version__
+
+_MAKER = "Made by windgen"
 
 
 @register
 class Bts(GridExporter):
     name, endings = "bts", (".bts",)
     holds_tower = True
+    sample_bytes = 2
 
     def write(self, grid: RotorGrid) -> None:
-        with self.files([self.path], 2 * grid.samples) as (path,):
-            _write_bts(grid, path)
+        attrs = grid.field.attrs
+        digest = attrs.get("config_digest", "") if self.selection == Selection() else ""
+        origin = _origin(digest, attrs["realization"], self.given)
+        text = f"{_MAKER} {__version__}, seed {attrs['seed']}, {origin}"
+        with self.files([self.path], self.sample_bytes * grid.samples) as (path,):
+            _write_bts(grid, text, path)
+
+    @classmethod
+    def is_from(
+        cls, path: Path, digest: str, realization: int, options: Mapping[str, Any]
+    ) -> bool | None:
+        try:
+            return bool(bts_facts(path)["title"].endswith(_origin(digest, realization, options)))
+        except InputError:
+            return None
+
+    @classmethod
+    def is_cut_short(cls, path: Path) -> bool:
+        """Ask only of a file that is not whole."""
+        with suppress(OSError), path.open("rb") as file:
+            start = file.read(BTS_HEADER.size + len(_MAKER))
+            is_ours = _MAKER.encode().startswith(start[BTS_HEADER.size :])
+            return is_ours and start[:2] in (b"", bytes([PERIODIC, 0]), bytes([NOT_PERIODIC, 0]))
+        return False
 
 
-def _write_bts(grid: RotorGrid, path: Path) -> None:
+def _origin(digest: str, realization: int, options: Mapping[str, Any]) -> str:
+    hub = f", hub at {options['hub_height']:.9g} m" if options.get("hub_height") else ""
+    return f"realization {realization}{hub}" + (f", config {digest[:16]}." if digest else ".")
+
+
+def _write_bts(grid: RotorGrid, text: str, path: Path) -> None:
     mesh = grid.mesh
     points = np.concatenate([mesh.points.ravel(), mesh.tower])
     low, high = grid.ranges(points)
     # A little short of the integers' range, so that rounding cannot overflow it.
     slopes = (65_000 / np.maximum(high - low, 1)).astype(np.float32)
     offsets = (-slopes * (low + high) / 2).astype(np.float32)
-    attrs = grid.field.attrs
-    text = (
-        f"Made by windgen {__version__}, seed {attrs['seed']}, realization {attrs['realization']}."
-    )
     header = BTS_HEADER.pack(
         PERIODIC if grid.is_periodic else NOT_PERIODIC,
         *(*mesh.points.shape, len(mesh.tower), len(grid.steps)),
@@ -42,8 +71,7 @@ def _write_bts(grid: RotorGrid, path: Path) -> None:
     )
     with path.open("wb") as file:
         file.write(header + text.encode("ascii"))
-        for velocities in grid.velocities(points):
-            file.write(np.rint(velocities * slopes + offsets).astype("<i2", order="C").data)
+        file.writelines(each.data for each in grid.as_integers(points, slopes, offsets))
 
 
 def bts_facts(path: Path) -> dict[str, Any]:

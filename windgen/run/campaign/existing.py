@@ -9,11 +9,9 @@ from pathlib import Path
 from windgen.config import Config
 from windgen.config.sweep import Case
 from windgen.errors import InputError
-from windgen.run.campaign.tasks import Task, Tasks
-from windgen.run.plan import file_bytes
+from windgen.run.campaign.tasks import Tasks
+from windgen.run.file_format import FileFormat
 from windgen.storage.atomic import check_replaceable, unfinished_names
-from windgen.storage.field import open_field
-from windgen.storage.hdf5 import is_cut_short
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,8 @@ def _folded(name: str) -> str:
 class DiskState:
     """Which tasks' files are done or cut short, and the bytes (`size`) that the rest need."""
 
-    def __init__(self, tasks: Tasks, options: CampaignOptions) -> None:
+    def __init__(self, tasks: Tasks, kind: FileFormat, options: CampaignOptions) -> None:
+        self._format = kind
         self._tasks = tasks
         self._options = options
         self._names_in = cache(_names_in)  # Listing a folder once is quicker than trying each path.
@@ -67,7 +66,7 @@ class DiskState:
         for realization in sorted({realizations[0], *candidates}):
             self._inspect(offset + realization, digest)
         if missing := len(numbers) - (len(self.done) - known):
-            self.size += missing * file_bytes(config)
+            self.size += missing * self._format.size(config)
             ends = (self._tasks[number].path for number in (numbers[0], numbers[-1]))
             self.roots.update(path.parent.parts[:2] for path in ends)
 
@@ -87,22 +86,16 @@ class DiskState:
         task, options = self._tasks[number], self._options
         if options.resume:
             self.paths.append(task.path)
-            if _is_done(task, digest, options.force):
+            is_same = self._format.is_from(task.path, digest, task.realization)
+            if is_same:
                 self.done.add(number)
                 return
-            if is_cut_short(task.path):
+            if is_same is None and self._format.is_cut_short(task.path):
                 self.broken.add(number)
-        check_replaceable(task.path, options.force or number in self.broken, options.sources)
-
-
-def _is_done(task: Task, digest: str, force: bool) -> bool:
-    try:
-        with open_field(task.path) as field:
-            made_from = field.attrs.get("config_digest"), field.attrs["realization"]
-    except InputError:
-        return False
-    if made_from != (digest, task.realization) and not force:
-        raise InputError(
-            f"{task.path} was made from another config or plugin; add --force to make it again"
-        )
-    return made_from == (digest, task.realization)
+            elif is_same is False and not options.force:
+                raise InputError(
+                    f"{task.path} was made from another config or plugin; add --force to make it "
+                    "again"
+                )
+        for path in self._format.paths(task.path):
+            check_replaceable(path, options.force or number in self.broken, options.sources)

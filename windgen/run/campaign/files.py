@@ -1,9 +1,10 @@
 """The files that a config asks for, and which of them this run should make."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import filterfalse
+from pathlib import Path
 
 from windgen._util.ranges import overlap, share
 from windgen.config import Config
@@ -12,6 +13,7 @@ from windgen.errors import InputError
 from windgen.run.campaign.existing import CampaignOptions, DiskState
 from windgen.run.campaign.paths import default_pattern, refuse_shared_paths, template_of
 from windgen.run.campaign.tasks import Tasks
+from windgen.run.file_format import FileFormat
 from windgen.run.plan import new_seed
 from windgen.storage.atomic import check_space, remove_leftovers
 
@@ -29,7 +31,14 @@ def read_shard(given: str | tuple[int, int]) -> tuple[int, int]:
 class Campaign:
     """Making one checks the first case and every path. Nothing is written."""
 
-    def __init__(self, sweep: Sweep, pattern: str | None, default_stem: str) -> None:
+    def __init__(
+        self,
+        sweep: Sweep,
+        pattern: str | None,
+        default_stem: str,
+        format_of: Callable[[str], FileFormat],
+    ) -> None:
+        """`format_of` takes the output's path, which is empty if none was given."""
         self.sweep = sweep
         try:
             first = sweep.config(sweep.cases[0])
@@ -41,7 +50,9 @@ class Campaign:
         count = first.simulation.realizations
         if (files := count * len(sweep.cases)) > MAX_FILES:
             raise InputError(f"this makes {files:,} files; the limit is {MAX_FILES:,}")
-        pattern = pattern or first.output.path or default_pattern(default_stem, sweep.cases, count)
+        pattern = pattern or first.output.path or ""
+        self.format = format_of(pattern)
+        pattern = pattern or default_pattern(default_stem, sweep.cases, count) + self.format.ending
         templates = [template_of(pattern, case) for case in sweep.cases]
         self.tasks = Tasks(sweep.cases, templates, count, range(files))
         refuse_shared_paths(self.tasks)
@@ -56,7 +67,7 @@ class Campaign:
     def select(self, options: CampaignOptions) -> tuple[Tasks, int]:
         """The tasks to run, once they are known to be sound; and how many are already done."""
         own = share(range(len(self.tasks)), *(options.shard or (0, 1)))
-        disk = DiskState(self.tasks, options)
+        disk = DiskState(self.tasks, self.format, options)
         try:
             for case, numbers in self._by_case(own):
                 config = self.config(case, seeded=not (options.shard or options.resume))
@@ -72,6 +83,9 @@ class Campaign:
             check_space(tasks[0].path, disk.size)
         remove_leftovers(disk.paths)
         return tasks, len(done)
+
+    def paths(self, tasks: Tasks) -> list[Path]:
+        return [path for task in tasks for path in self.format.paths(task.path)]
 
     def _by_case(self, numbers: range) -> Iterator[tuple[Case, range]]:
         count = self.tasks.realizations

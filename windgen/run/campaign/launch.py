@@ -45,7 +45,7 @@ class Launch(NamedTuple):
                         advance(1)
         tally.summarise(len(tasks), skipped)
         tally.raise_errors(len(tasks))
-        return [task.path for task in tasks]
+        return campaign.paths(tasks)
 
     def on_ranks(self) -> list[Path]:
         from windgen.run.campaign.mpi import MpiCommunicator
@@ -72,4 +72,4 @@ class Launch(NamedTuple):
                 tally.summarise(len(tasks), skipped)
             comm.allgather(None)  # A launcher ends all ranks once one has left with an error.
         tally.raise_errors(len(tasks))
-        return [task.path for task in tasks]
+        return campaign.paths(tasks)

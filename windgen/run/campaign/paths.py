@@ -21,13 +21,14 @@ _LONGEST_VALUE = 60
 
 
 def default_pattern(stem: str, cases: Sequence[Case], realizations: int) -> str:
+    """Without an ending."""
     keys = list(cases[0].values)
     names = {tuple(_word(value) for value in case.values.values()) for case in cases}
     if len(names) < len(cases) or any(None in words for words in names) or len(keys) > 3:
         keys = ["case"]
     keys += ["realization"] if realizations > 1 else []
     suffix = "".join(f"-{{{key}}}" for key in keys)
-    return re.sub("[{}]", "_", stem) + suffix + ".h5"
+    return re.sub("[{}]", "_", stem) + suffix
 
 
 def template_of(pattern: str, case: Case) -> str:

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 from windgen.errors import InputError, WindgenError
 from windgen.run.campaign.files import Campaign
 from windgen.run.campaign.tasks import Task
-from windgen.run.plan import Plan, file_bytes
-from windgen.run.realization import WrittenFile, run_to_file
+from windgen.run.file_format import FileFormat
+from windgen.run.plan import Plan
+from windgen.run.realization import WrittenFile
 from windgen.run.summary import summarise
 from windgen.run.warnings import before_run, turbine_warnings
-from windgen.storage.atomic import check_destination
 from windgen.synthesis.process import Progress
 from windgen.synthesis.resources import Communicator
 
@@ -38,12 +38,13 @@ class Runner:
             self._latest = task.case.index, Plan(config, *self._resources, task.path.parent, comm)
         plan = self._latest[1]
         plan.require_memory()
-        check_destination(task.path, task.replaces, file_bytes(plan.config) + plan.scratch)
+        self._campaign.format.check(plan, task.path, task.replaces)
         return plan
 
     def write(self, task: Task, plan: Plan, progress: Progress) -> TaskResult:
-        result = run_to_file(plan, task.realization, task.path, task.replaces, progress)
-        return TaskResult(task, summary_of(task, plan, result))
+        kind = self._campaign.format
+        result = kind.write(plan, task.realization, task.path, task.replaces, progress)
+        return TaskResult(task, summary_of(task, plan, kind, result))
 
     def run(
         self,
@@ -68,8 +69,10 @@ def as_failure(error: Exception) -> WindgenError:
     return (InputError if isinstance(error, InputError) else WindgenError)(str(error))
 
 
-def summary_of(task: Task, plan: Plan, result: WrittenFile | None = None) -> dict[str, Any]:
-    summary = summarise(plan, result) | case_facts(task)
+def summary_of(
+    task: Task, plan: Plan, kind: FileFormat, result: WrittenFile | None = None
+) -> dict[str, Any]:
+    summary = summarise(plan, kind.size(plan.config), result) | case_facts(task)
     # This takes up to a second, so a campaign does it once. `windgen turbine` does it for any file.
     if task.case.index == task.realization == 0:
         where = f"in the first case ({task.case}), " if task.case.values else ""
@@ -90,8 +93,9 @@ def preview(
         for first, last in zip(tasks[::count], tasks[count - 1 :: count], strict=True):
             plan = Plan(campaign.config(first.case, seeded=False), threads, memory)
             plan.require_memory()
+            campaign.format.try_out(plan)
             paths = {"first_path": str(first.path), "last_path": str(last.path)}
-            summaries.append(summary_of(first, plan) | paths)
+            summaries.append(summary_of(first, plan, campaign.format) | paths)
     except InputError:
         campaign.sweep.check(campaign.sweep.cases)  # Names the faults of all cases at once.
         raise

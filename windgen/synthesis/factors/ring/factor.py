@@ -66,11 +66,11 @@ class RingFactor(Factor):
         cells = np.ascontiguousarray(vectors).reshape(ring.cells, ring.rows, -1)
         # As real numbers, the lines are twice as many columns.
         weights, scales = (each.repeat(2 * vectors.shape[2], axis=1) for each in (weights, scales))
-        scales /= ring.cells**0.5
+        scales *= ring.cells**0.5
         self._mix(knots, weights, scales, cells[: ring.wavenumbers])
         mirrored = ring.cells - ring.wavenumbers
         self._mix(knots[:, 1 : mirrored + 1], weights, scales, cells[: ring.wavenumbers - 1 : -1])
-        np.fft.ifft(cells, axis=0, norm="forward", out=cells)
+        np.fft.ifft(cells, axis=0, out=cells)
         result = cells.reshape(-1, *vectors.shape[1:]).take(self._kept, axis=0)
         if ring.source.residual_delays.any():
             result *= self._turns(f)[:, :, None]
