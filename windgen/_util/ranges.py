@@ -30,3 +30,10 @@ def log_groups(count: int, ratio: float, smallest: int) -> list[slice]:
     while (edge := max(edges[-1] + smallest, round(edges[-1] * ratio))) + smallest <= count:
         edges.append(edge)
     return [slice(a, b) for a, b in zip(edges, [*edges[1:], count], strict=True)]
+
+
+def aligned_pieces(whole: range, size: int, page: int) -> list[range]:
+    """Runs of at most `size` that cut as few pages as they can. `page` is a power of 2."""
+    size = size - size % page or 1 << size.bit_length() - 1
+    edges = range(whole.start - whole.start % min(size, page), whole.stop, size) if whole else ()
+    return [overlap(whole, range(edge, edge + size)) for edge in edges]

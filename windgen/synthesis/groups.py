@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen._util.ranges import as_slice, overlap, pieces
+from windgen._util.ranges import aligned_pieces, as_slice, overlap
 from windgen.synthesis.accuracy import Errors
 from windgen.synthesis.coefficients import Coefficients
 from windgen.synthesis.factors.audit import FactorAudit
 from windgen.synthesis.factors.base import Factor, FactorSource
-from windgen.synthesis.phases import RandomStream, complex_type
+from windgen.synthesis.phases import PAGE_BANDS, RandomStream, complex_type
 from windgen.synthesis.process import Block, Channels, Group, Progress, Setup
 from windgen.synthesis.resources import Communicator, Resources, Workers
 from windgen.synthesis.store import Store, open_store
@@ -52,7 +52,10 @@ class IndependentGroup:
         self._comm = resources.comm
         self._single = SingleSum(grid, dtype)
         self._shifted = ShiftedSum(grid, dtype)
-        row_bytes = (self._shifted.term_samples + grid.steps) * dtype.itemsize
+        samples = self._shifted.term_samples + grid.steps
+        row_bytes = (
+            self._single.row_samples if grid.scheme == "single" else samples
+        ) * dtype.itemsize
         self._rows = _rows_per_task(row_bytes, resources)
         self.task_bytes = min(self._rows, group.size) * row_bytes
 
@@ -132,7 +135,9 @@ class CoherentGroup:
             ]
             for bands, factor in self.source.segments(workers):
                 task = partial(self._fill, stores, factor, stream)
-                chunks = pieces(overlap(bands, own), self._bands_per_task(factor))
+                chunks = aligned_pieces(
+                    overlap(bands, own), self._bands_per_task(factor), PAGE_BANDS
+                )
                 for done in workers.map(task, chunks):
                     progress(0.75 * len(stores) * size * done / len(own))
                 if audit:

@@ -18,6 +18,9 @@ DOUBLE = np.dtype(np.float64)
 JITTER = 1e-12
 """Added to the diagonal, so that a singular matrix factorises like any other."""
 
+SMALLEST_PIVOT = 0.03
+"""With a smaller one, rounding in single precision would show in a factor."""
+
 _STRIP_ROWS = 64
 
 

@@ -61,10 +61,10 @@ def in_enough_precision(setup: Setup) -> Setup:
     return replace(setup, dtype=DOUBLE) if setup.tolerance < _SINGLE_PRECISION_TOLERANCE else setup
 
 
-def knots_for(low: float, high: float, tolerance: float) -> int:
+def knots_for(low: float, high: float, tolerance: float, fewest: int = 4) -> int:
     """Enough knots for exp(-f), which is analytic within pi/2 of the axis of log f."""
     digits_per_knot = math.asinh(math.pi / max(math.log(high / low), 1e-9))
-    return max(4, math.ceil(math.log(_TYPICAL_SIZE / tolerance) / digits_per_knot))
+    return max(fewest, math.ceil(math.log(_TYPICAL_SIZE / tolerance) / digits_per_knot))
 
 
 def probes_for(coherence: GroupCoherence, low: float, high: float, knots: int) -> list[float]:

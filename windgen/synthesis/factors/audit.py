@@ -10,7 +10,7 @@ from windgen._util.ranges import share
 from windgen.synthesis.accuracy import Band, Covariance, Errors, Stencil, octaves
 from windgen.synthesis.factors.base import Factor
 from windgen.synthesis.grid import Grid
-from windgen.synthesis.matrices import target_covariance
+from windgen.synthesis.matrices import Entries, target_covariance
 from windgen.synthesis.process import Group
 from windgen.synthesis.resources import Communicator, Workers
 from windgen.synthesis.subset import subgroup
@@ -60,6 +60,7 @@ class FactorAudit:
         self._coherence = group.coherence
         self._grid = grid
         self._measured: list[tuple[Band, Array]] = []
+        self._target_rows: dict[bytes, Entries] = {}
 
     @cached_property
     def _stencil(self) -> Stencil:
@@ -89,8 +90,19 @@ class FactorAudit:
     def _variances(self, f: float, made: Covariance) -> Array:
         roots = [each.roots(np.array([f])) for each in self._group.members]
         scales = np.array([np.broadcast_to(each[:, 0], self._group.size) for each in roots])
-        both = made, target_covariance(self._coherence, f)
+        both = made, self._target_at(f)
         return np.array([self._stencil.variances(each, scales) for each in both])
+
+    def _target_at(self, f: float) -> Covariance:
+        """The stencil asks for the same rows at every line, so their geometry is kept."""
+
+        def rows(channels: Indices) -> Array:
+            if (key := channels.tobytes()) not in self._target_rows:
+                every = np.arange(self._coherence.size)[None, :]
+                self._target_rows[key] = Entries(self._coherence, channels[:, None], every)
+            return self._target_rows[key].at(np.array(f))
+
+        return Covariance(rows, lambda channels: np.ones(len(channels)))
 
     def errors_at(self, f: float, made: Covariance) -> Errors:
         return self._stencil.errors([((f, f), self._variances(f, made))])

@@ -7,10 +7,7 @@ frequencies. Importing SciPy for its routines would take longer than they save.
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen.synthesis.matrices import SINGLE, CoherenceMatrices, factor_type
-
-# With a smaller pivot, rounding in single precision would show in the factor.
-_SMALLEST_PIVOT = 0.03
+from windgen.synthesis.matrices import SINGLE, SMALLEST_PIVOT, CoherenceMatrices, factor_type
 
 
 def quick_factor(matrices: CoherenceMatrices, f: float, negligible: float) -> Array | None:
@@ -37,7 +34,7 @@ def quick_factor(matrices: CoherenceMatrices, f: float, negligible: float) -> Ar
             corner = np.linalg.cholesky(remainder[:width])
         except np.linalg.LinAlgError:
             return None
-        if corner.diagonal().real.min() < _SMALLEST_PIVOT:
+        if corner.diagonal().real.min() < SMALLEST_PIVOT:
             return None
         work[block, block] = corner
         work[block.stop : end, block] = remainder[width:] @ np.linalg.inv(corner).conj().T

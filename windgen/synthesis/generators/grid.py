@@ -1,5 +1,7 @@
 """The method `grid`: as `sfft`, but an FFT along the rows of a grid leaves only small factors."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from windgen._util.arrays import Array
@@ -9,7 +11,8 @@ from windgen.synthesis.factors.ring.source import RingSource
 from windgen.synthesis.generators.base import register
 from windgen.synthesis.generators.fft import FftGenerator
 from windgen.synthesis.lattice import find_lattice
-from windgen.synthesis.process import Setup
+from windgen.synthesis.phases import RandomStream
+from windgen.synthesis.process import Block, Progress, Setup
 
 
 @register
@@ -30,6 +33,9 @@ class GridGenerator(FftGenerator):
         except InputError as reason:
             return f"grid needs level rows of evenly spaced points, but {reason}"
         return None
+
+    def blocks(self, stream: RandomStream, progress: Progress) -> Iterator[Block]:
+        return super().blocks(replace(stream, is_packed=True), progress)
 
     @cached_property
     def notes(self) -> list[str]:

@@ -8,6 +8,7 @@ padding would leave a kink there, which makes some of the matrices indefinite.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +16,15 @@ import numpy as np
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice, pieces_within
 from windgen.synthesis.lattice import Lattice, even_delays
-from windgen.synthesis.matrices import DOUBLE, Entries, factor_type
+from windgen.synthesis.matrices import DOUBLE, SINGLE, SMALLEST_PIVOT, Entries, factor_type
 from windgen.synthesis.process import Group, Shift
 from windgen.synthesis.repair import lifted
 
 # As in `matrices`, but these entries are sums over the ring, with more rounding.
 _JITTER = 1e-10
 _ENTRIES_AT_ONCE = 150_000
+# Up to so many bytes of lags, a matrix product is quicker than an FFT.
+_PRODUCT_BYTES = 1200
 
 
 class RingShape(NamedTuple):
@@ -41,6 +44,7 @@ class RowCoherence:
         """Coherences that differ by `near` or less at these frequencies count as equal."""
         assert group.coherence
         self.coherence = coherence = group.coherence
+        self.frequencies = frequencies
         self.lattice = lattice.with_copies(coherence.size // len(coherence.positions))
         self.residual_delays, self._slope = np.zeros(coherence.size), 0.0
         if not coherence.is_real:
@@ -52,7 +56,7 @@ class RowCoherence:
 
     def _is_even(self, frequencies: Array, near: float) -> bool:
         rows = np.arange(self.lattice.rows)
-        some, lags = rows[:: 1 + len(rows) // 8], np.array([1.0, self.lattice.span])
+        some, lags = rows[:: 1 + len(rows) // 8], np.array([1.0, self.lattice.span])[:, None, None]
         right, left = (self.entries(some, rows, sign * lags) for sign in (1, -1))
         f = frequencies[:, None, None, None]
         return bool(np.abs(right.at(f) - left.at(f)).max() <= near)
@@ -62,9 +66,9 @@ class RowCoherence:
         return factor_type(self.coherence, real) if self.is_even else np.result_type(real, 1j)
 
     def entries(self, rows: Indices, columns: Indices, lags: Array) -> Entries:
-        """Shaped (row, column, lag). `lags` are in steps, and broadcast to that."""
+        """Shaped (lag, row, column). `lags` are in steps, and broadcast to that."""
         anchors, along = self.lattice.anchors, self.lattice.along
-        first, second = anchors[rows, None, None], anchors[None, columns, None]
+        first, second = anchors[None, rows, None], anchors[None, None, columns]
         apart = along[first] - along[second]
         shift = Shift(self.lattice.step, lags - apart if apart.any() else lags)
         taken = self.residual_delays[first] - self.residual_delays[second]
@@ -80,9 +84,9 @@ class _RingStrip:
         self.rows = as_slice(run)
         own, others, half = rows[self.rows], rows[: run.stop], shape.cells / 2
         lags = np.arange(shape.cells // 2 + 1 if source.is_even else shape.cells, dtype=float)
-        self._shape = len(own), len(others), len(lags)
+        self._shape, lags = (len(lags), len(own), len(others)), lags[:, None, None]
         if (offsets := source.lattice.offsets).any():
-            lags = lags + (offsets[own, None] - offsets[others])[:, :, None]
+            lags = lags + (offsets[own, None] - offsets[others])
         lags = np.where(lags > half, lags - shape.cells, lags)
         beyond = np.maximum(np.abs(lags) - shape.exact, 0) / (half - shape.exact)
         flattened = lags - np.sign(lags) * (half - shape.exact) * beyond**2 / 2
@@ -91,11 +95,12 @@ class _RingStrip:
         self._mirrored = None if source.is_even else source.entries(own, others, -flattened)
         self._fade = beyond**2 / 2
 
-    def at(self, f: float) -> Array:
-        """Shaped (row, column, lag)."""
-        values = self._entries.at(np.full((1, 1, 1), f))
+    def at(self, f: float, dtype: np.dtype) -> Array:
+        """Shaped (lag, row, column)."""
+        values = self._entries.at(np.full((1, 1, 1), f), dtype)
         if self._mirrored:
-            values = values + self._fade * (self._mirrored.at(np.full((1, 1, 1), f)) - values)
+            mirrored = self._mirrored.at(np.full((1, 1, 1), f), dtype)
+            values = values + self._fade.astype(dtype) * (mirrored - values)
         return np.broadcast_to(values, self._shape)
 
 
@@ -109,55 +114,73 @@ class Ring:
         runs = pieces_within(range(self.rows), _ENTRIES_AT_ONCE, self.rows * self.wavenumbers)
         self._strips = [_RingStrip(source, shape, rows, run) for run in runs]
 
-    def spectra(self, f: float) -> Array:
-        """Shaped (wavenumber, row, row). What lies above the diagonals means nothing."""
-        shape = self.wavenumbers, self.rows, self.rows
-        matrices = np.zeros(shape, self.source.dtype(DOUBLE))
+    def _spectra(self, f: float, matrices: Array) -> Array:
+        """Fills in the lower triangles of matrices shaped (wavenumber, row, row)."""
         for strip in self._strips:
-            transformed = self._transform(strip.at(f))
-            matrices[:, strip.rows, : strip.rows.stop] = transformed.transpose(2, 0, 1)
+            blocks = strip.at(f, matrices.real.dtype).astype(matrices.dtype, copy=False)
+            if self.source.is_even:
+                spectra = self._cosine_sums(blocks, self.wavenumbers)
+            else:
+                spectra = np.fft.fft(blocks, axis=0, norm="ortho") * self.cells**0.5
+            matrices[:, strip.rows, : strip.rows.stop] = spectra
         np.einsum("kjj->kj", matrices)[:] += _JITTER
         return matrices
 
-    def _transform(self, values: Array) -> Array:
-        if not self.source.is_even:
-            return np.fft.fft(values)
-        if np.iscomplexobj(values):
-            return self._transform(values.real) + 1j * self._transform(values.imag)
-        return np.fft.irfft(values, self.cells, norm="forward")[..., : self.wavenumbers]
+    def _cosine_sums(self, values: Array, count: int) -> Array:
+        """The first terms of the FFT along the first axis, from one half of an even sequence."""
+        real = np.ascontiguousarray(values).reshape(len(values), -1).view(values.real.dtype)
+        if len(values) * real.itemsize <= _PRODUCT_BYTES:
+            sums = _cosines(self.cells, real.dtype)[:count] @ real
+        else:
+            sums = np.fft.irfft(real, self.cells, axis=0)[:count] * self.cells
+        return sums.view(values.dtype).reshape(count, *values.shape[1:])
 
     def by_lag(self, spectra: Array) -> Array:
-        """The inverse of the transform, along the first axis, for every lag round the ring."""
-        if not self.source.is_even:
-            return np.fft.ifft(spectra, axis=0)
-        if np.iscomplexobj(spectra):
-            return self.by_lag(spectra.real) + 1j * self.by_lag(spectra.imag)
-        return np.fft.irfft(spectra, self.cells, axis=0)
+        """The blocks B_j of these spectra, for j from minus the last cell to the last cell."""
+        last = int(self.source.lattice.cell_of.max())
+        lags = np.arange(-last, last + 1)
+        if self.source.is_even:
+            lags = np.minimum(np.abs(lags), self.cells - np.abs(lags))
+            return (self._cosine_sums(spectra, lags.max() + 1) / self.cells)[lags]
+        return np.fft.ifft(spectra, axis=0)[lags]
 
     @property
     def shares(self) -> Array:
         """The share of each matrix in the variance. One may stand for both k and -k."""
-        k = np.arange(self.wavenumbers)
-        return np.where(self.source.is_even & (2 * k % self.cells > 0), 2, 1) / self.cells
+        return (_twins(self.cells) if self.source.is_even else np.ones(self.cells)) / self.cells
 
-    def factorise(self, f: float, factors: Array) -> float:
-        """Fills in the lower factors. Returns a bound on what any repair adds to a coherence."""
-        matrices = self.spectra(f)
+    def factorise(self, f: float, factors: Array, incoherence: float) -> float:
+        """Fills in the lower factors. Returns a bound on what any repair adds to a coherence.
+
+        `incoherence` is 1 less the coherence of the closest pair.
+        """
         runs = pieces_within(range(self.wavenumbers), _ENTRIES_AT_ONCE, self.rows**2)
+        if factors.real.dtype == SINGLE and incoherence > 4 * SMALLEST_PIVOT**2:
+            self._spectra(f, factors)
+            is_valid = not any(True for run in runs for _ in _indefinite(factors, factors, run))
+            if is_valid and np.einsum("kjj->kj", factors).real.min() > SMALLEST_PIVOT:
+                return 0.0
+        matrices = self._spectra(f, np.zeros(factors.shape, self.source.dtype(DOUBLE)))
         failed = [k for run in runs for k in _indefinite(matrices, factors, run)]
         if not failed:
             return 0.0
         shares = self.shares[failed]
-        valid = lifted(matrices[failed], shares, self._incoherence(matrices), _JITTER)
+        valid = lifted(matrices[failed], shares, incoherence, _JITTER)
         factors[failed] = np.linalg.cholesky(valid)
         return float((shares @ np.einsum("kjj->kj", valid - matrices[failed]).real).max())
 
-    def _incoherence(self, matrices: Array) -> float:
-        """1 less the coherence of the closest pair: in one row, or in neighbouring cells."""
-        turns = np.exp(2j * np.pi * np.arange(self.wavenumbers) / self.cells)
-        along = (self.shares * turns.real) @ np.einsum("kjj->kj", matrices)
-        across = np.tril(np.tensordot(self.shares, matrices, 1), -1)
-        return max(1 - float(max(np.abs(along).max(), np.abs(across).max())), 0.0)
+
+def _twins(cells: int) -> Array:
+    """How often each of the first half's cells stands in an even sequence round the ring."""
+    return np.where(2 * np.arange(cells // 2 + 1) % cells > 0, 2, 1)
+
+
+@lru_cache(4)
+def _cosines(cells: int, dtype: np.dtype) -> Array:
+    half = np.arange(cells // 2 + 1)
+    return (np.cos(np.outer(half, half) % cells * (2 * np.pi / cells)) * _twins(cells)).astype(
+        dtype
+    )
 
 
 def _indefinite(matrices: Array, factors: Array, run: range) -> Iterator[int]:

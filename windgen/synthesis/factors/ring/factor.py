@@ -92,23 +92,18 @@ class RingFactor(Factor):
     def covariance(self, f: float) -> Covariance:
         ring, lattice, at = self._ring, self._lattice, np.array([f])
         weights, scales = (each[:, 0] for each in self._weights(at))
-        factors = np.zeros(self._knots.shape[1:], self._knots.dtype)
-        for rows, columns in self._tiles:
-            tile = self._knots[:, :, rows, columns]
-            np.einsum(
-                "nkrc,n->krc", tile, weights.astype(tile.dtype), out=factors[:, rows, columns]
-            )
+        factors = np.tensordot(weights.astype(self._knots.dtype), self._knots, 1)
         turns = self._turns(at)[:, 0] if ring.source.residual_delays.any() else None
 
         def rows_of(channels: Indices) -> Array:
             rows, which = np.unique(lattice.row_of[channels], return_inverse=True)
             spectra = (factors[:, rows] * scales[rows, None]).conj() @ factors.mT * scales
-            blocks = ring.by_lag(spectra).transpose(1, 0, 2).reshape(len(rows), -1)
-            # Negative lags wrap round to the ring's far side.
+            blocks = ring.by_lag(spectra).transpose(1, 0, 2).reshape(len(rows), -1).conj()
+            starts = (lattice.cell_of.max() - lattice.cell_of[channels]) * ring.rows
             values = np.array(
                 [
-                    blocks[row].take(self._kept - cell * ring.rows).conj()
-                    for row, cell in zip(which, lattice.cell_of[channels], strict=True)
+                    blocks[row, start:].take(self._kept)
+                    for row, start in zip(which, starts, strict=True)
                 ]
             )
             return values if turns is None else values * turns[channels, None] * turns.conj()

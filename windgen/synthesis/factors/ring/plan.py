@@ -28,9 +28,9 @@ _NEGLIGIBLE = 0.25
 _NEGLIGIBLE_SUM = 4
 # Lengths of the flattened part, over that of the exact part. Tall grids need the longer ones.
 _PADDINGS = (0.1, 0.55, 1.1, 2.2, 4.4)
-_SAMPLED_ENTRIES = 10**6
-_SAMPLED_ROWS = 10, 64
-_TRIAL_ROWS = 64
+# The rows that are compared with the target, in a small group and in a large one.
+_SAMPLED_ROWS = 32, 12
+_TRIAL_ROWS = 32
 
 
 class Run(NamedTuple):
@@ -56,7 +56,7 @@ class TargetRows:
     def __init__(self, source: RowCoherence) -> None:
         lattice, size = source.lattice, source.coherence.size
         copies = size // len(source.coherence.positions)
-        most = int(np.clip(_SAMPLED_ENTRIES // (size * copies), *_SAMPLED_ROWS))
+        most = _SAMPLED_ROWS[size > DENSE_UP_TO]
         some = _some_rows(lattice.rows // copies, most)[:, None] * copies + np.arange(copies)
         order = np.lexsort((lattice.cell_of, lattice.row_of))
         ends = np.searchsorted(lattice.row_of[order], np.append(some, some + 1))
@@ -66,6 +66,11 @@ class TargetRows:
         self._channels = np.unique(order[ends[: some.size] if is_plain else ends])
         self._entries = Entries(source.coherence, self._channels[:, None], np.arange(size))
         self._along = lattice.along
+        # Which pair is the closest may depend on the frequency.
+        closest = [self._between_others(f).argmax(axis=1) for f in source.frequencies[::3]]
+        own, others = np.tile(self._channels, len(closest)), np.concatenate(closest)
+        others = np.where(others == own, (own + 1) % size, others)
+        self._closest = Entries(source.coherence, own, others)
 
     def _at(self, f: float, dtype: np.dtype) -> Array:
         return self._entries.at(np.full((1, 1), f), dtype)
@@ -77,6 +82,10 @@ class TargetRows:
         sizes = np.abs(self._at(f, DOUBLE))
         sizes[np.arange(len(sizes)), self._channels] = 0
         return sizes
+
+    def incoherence(self, f: float) -> float:
+        """1 less the coherence of the closest pair."""
+        return max(1 - float(np.abs(self._closest.at(np.array([f]))).max()), 0.0)
 
     def is_negligible(self, f: float, tolerance: float) -> bool:
         sizes = self._between_others(f)
@@ -166,7 +175,8 @@ class RingPlanner:
         if (shape, f) not in self._changes:
             if shape not in self._rings:
                 self._rings = {shape: [Ring(s, shape, self._trial_rows) for s in self._sources]}
-            self._changes[shape, f] = max(_repair_of(ring, f) for ring in self._rings[shape])
+            both = zip(self._rings[shape], self._targets, strict=True)
+            self._changes[shape, f] = max(_repair_of(*each, f) for each in both)
         return self._changes[shape, f]
 
     def _has_dense_factor(self, f: float) -> bool:
@@ -181,6 +191,6 @@ class RingPlanner:
         return False
 
 
-def _repair_of(ring: Ring, f: float) -> float:
+def _repair_of(ring: Ring, target: TargetRows, f: float) -> float:
     shape = ring.wavenumbers, ring.rows, ring.rows
-    return ring.factorise(f, np.empty(shape, ring.source.dtype(DOUBLE)))
+    return ring.factorise(f, np.empty(shape, ring.source.dtype(DOUBLE)), target.incoherence(f))

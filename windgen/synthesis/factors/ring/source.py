@@ -26,6 +26,8 @@ from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
 
 _PANEL_RATIO = 12
+# Where lines are many, narrow panels pay: they need fewer products for each line.
+_MANY_LINES, _NARROW_RATIO = 350, 1.5
 # The error peaks near the middle of each gap, but not exactly there.
 _SAFETY = 0.8
 _NEGLIGIBLE_SHARE_OF_TOLERANCE = 0.02
@@ -104,13 +106,18 @@ class RingSource(FactorSource):
         return (bands.start + 1) * self._grid.spacing, bands.stop * self._grid.spacing
 
     def _panels(self, bands: range) -> list[range]:
+        """From the top down."""
+        if len(bands) > _MANY_LINES:
+            edge = max(int(bands.stop / _NARROW_RATIO), bands.start)
+            rest = self._panels(range(bands.start, edge)) if edge > bands.start else []
+            return [range(edge, bands.stop), *rest]
         ratio = bands.stop / (bands.start + 1)
         count = max(1, math.ceil(math.log(ratio) / math.log(_PANEL_RATIO)))
         edges = np.rint(np.geomspace(bands.stop, bands.start + 1, count + 1)).astype(int).tolist()
         return [range(a, b) for a, b in zip([*edges[1:-1], bands.start], edges, strict=False)]
 
     def _knot_count(self, bands: range) -> int:
-        return min(knots_for(*self._span(bands), self._tolerance), len(bands))
+        return min(knots_for(*self._span(bands), self._tolerance, 3), len(bands))
 
     def _cover(self, bands: range, ring: Ring, workers: Workers) -> Iterator[tuple[range, Factor]]:
         if not overlap(bands, self.wanted):
@@ -167,10 +174,11 @@ class RingSource(FactorSource):
     ) -> tuple[Factor, dict[float, float]]:
         """Also its errors at the repaired knots, and at the lowest, where the ring is tightest."""
         shape = len(knot_f), ring.wavenumbers, ring.rows, ring.rows
-        knots = np.empty(shape, self._rows.dtype(self._dtype))
+        knots = np.zeros(shape, self._rows.dtype(self._dtype))
 
         def fill(index: int) -> tuple[float, Indices]:
-            return ring.factorise(knot_f[index], knots[index]), self._thin_out(knots[index])
+            f, factors = knot_f[index], knots[index]
+            return ring.factorise(f, factors, self._target.incoherence(f)), self._thin_out(factors)
 
         repairs, firsts = zip(*workers.map(fill, range(len(knot_f))), strict=True)
         self._diagnostics.count_factorisations(len(knot_f))
