@@ -13,6 +13,7 @@ import click
 
 from windgen._util.messages import log
 from windgen._util.signals import exit_on_signals
+from windgen._util.tuning import tune_process
 from windgen.cli.check import check
 from windgen.cli.derive import loads, turbine
 from windgen.cli.export import export
@@ -118,8 +119,7 @@ for command in (cli, *cli.commands.values(), *importing.commands.values()):
 
 def main() -> None:
     exit_on_signals()
-    # Imports make many objects and little garbage; scanning them costs a tenth of a short run.
-    gc.set_threshold(200_000)
+    tune_process()
     try:
         cli(prog_name="windgen")
     finally:

@@ -88,9 +88,9 @@ def _fits_in_memory(plan: Plan) -> bool:
 
 @contextmanager
 def _arrays(plan: Plan, path: Path) -> Iterator[dict[str, Any]]:
-    shapes = {name: (rows, plan.grid.steps) for name, rows in plan.shapes.items()}
     if _fits_in_memory(plan):
-        yield {name: np.empty(shape, plan.dtype) for name, shape in shapes.items()}
+        yield plan.reused_arrays
     else:
+        shapes = {name: (rows, plan.grid.steps) for name, rows in plan.shapes.items()}
         with scratch_arrays(path, shapes, plan.dtype) as arrays:
             yield arrays

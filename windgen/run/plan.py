@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from windgen._util.arrays import Array
 from windgen._util.machine import allowed_memory, thread_count
 from windgen._util.text import format_size, parse_size
 from windgen.config import Config
@@ -115,6 +116,15 @@ class Plan:
         """How many histories each dataset holds."""
         wind = dict.fromkeys(self.wind.target.components if self.wind else (), self.point_count)
         return wind | ({"eta": len(self.sea.gauges)} if self.sea else {})
+
+    def new_arrays(self) -> dict[str, Array]:
+        steps = self.grid.steps
+        return {name: np.empty((rows, steps), self.dtype) for name, rows in self.shapes.items()}
+
+    @cached_property
+    def reused_arrays(self) -> dict[str, Array]:
+        """For one realisation after another. Fresh memory is slow to fill."""
+        return self.new_arrays()
 
     @property
     def coordinates(self) -> dict[str, Any]:

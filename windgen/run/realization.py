@@ -41,8 +41,7 @@ def require_room_for_arrays(plan: Plan) -> None:
 
 
 def run_to_arrays(plan: Plan, realization: int) -> Field:
-    steps = plan.grid.steps
-    arrays = {name: np.empty((rows, steps), plan.dtype) for name, rows in plan.shapes.items()}
+    arrays = plan.new_arrays()
     generate(plan, realization, arrays, lambda share: None)
     return field_of(plan, realization, arrays)
 

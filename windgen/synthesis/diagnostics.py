@@ -45,8 +45,9 @@ class Diagnostics:
             self.repairs[f] = max(change, self.repairs.get(f, 0.0))
 
     def record_interpolation(self, knots: list[float], error: float) -> None:
-        self.knots.update(knots)
-        self.interpolation_error = max(self.interpolation_error, error)
+        with _LOCK:
+            self.knots.update(knots)
+            self.interpolation_error = max(self.interpolation_error, error)
 
     def record_approximation(self, error: float) -> None:
         self.coherence_error = max(self.coherence_error, error)

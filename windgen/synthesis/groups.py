@@ -1,6 +1,7 @@
 """One group's histories by FFT: independent channels at once, coherent ones in two passes."""
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import ExitStack
 from functools import partial
 
@@ -93,6 +94,8 @@ class CoherentGroup:
         grid, dtype, resources = setup.grid, setup.dtype, setup.resources
         self.source = source
         self.on_disk = False
+        self.overlaps = False
+        """Whether the next factors are worked out while the last are still in use."""
         self.errors: Errors | None = None
         """The errors of its factors, measured in the first realisation."""
         self._group = group
@@ -133,16 +136,8 @@ class CoherentGroup:
                 )
                 for each in self._summations
             ]
-            for bands, factor in self.source.segments(workers):
-                task = partial(self._fill, stores, factor, stream)
-                chunks = aligned_pieces(
-                    overlap(bands, own), self._bands_per_task(factor), PAGE_BANDS
-                )
-                for done in workers.map(task, chunks):
-                    progress(0.75 * len(stores) * size * done / len(own))
-                if audit:
-                    audit.measure(overlap(bands, own), factor, workers)
-                del task, factor  # The next segment's factors need the room.
+            for done in self._fill_stores(stores, stream, audit, workers):
+                progress(0.75 * len(stores) * size * done / len(own))
             if audit:
                 self.errors = audit.errors(comm)
             self.source.release()
@@ -150,6 +145,24 @@ class CoherentGroup:
                 for block in _collected(self._sums(*parts), workers, comm):
                     progress(0.25 * len(block.channels))
                     yield block
+
+    def _fill_stores(
+        self, stores: list[Store], stream: RandomStream, audit: FactorAudit | None, workers: Workers
+    ) -> Iterator[int]:
+        """Yields the number of bands in each chunk that is done."""
+        earlier: list[Future[int]] = []
+        for bands, factor in self.source.segments(workers):
+            own = overlap(bands, self._bands)
+            chunks = aligned_pieces(own, self._bands_per_task(factor), PAGE_BANDS)
+            running = workers.start(partial(self._fill, stores, factor, stream), chunks)
+            # An exact factor is worked out as it is used, and only then known to need no repair.
+            runs_on = self.overlaps and not factor.forms_matrices
+            yield from (each.result() for each in (earlier if runs_on else earlier + running))
+            earlier = running if runs_on else []
+            measuring = audit.measure(own, factor, workers) if audit else []
+            wait([] if runs_on else measuring)
+            del factor  # The next segment's factors need the room.
+        yield from (each.result() for each in earlier)
 
     def _fill(self, stores: list[Store], factor: Factor, stream: RandomStream, bands: range) -> int:
         first = self._bands.start

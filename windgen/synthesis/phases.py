@@ -80,9 +80,9 @@ class RandomStream:
         raw = self.raw(channels, draws, PAGE_BANDS // _PACKED)
         words = raw.astype("<u8", copy=False).view("<u2")[:, bands.start % _PACKED :]
         phasors = np.empty((len(channels), len(bands)), complex_type(dtype))
-        for rows in map(as_slice, pieces_within(range(len(channels)), 100_000, len(bands))):
+        for rows in map(as_slice, pieces_within(range(len(channels)), 30_000, len(bands))):
             phases = words[rows, : len(bands)] >> 16 - _PHASE_BITS
-            _unit_circle(dtype).take(phases, out=phasors[rows], mode="wrap")
+            _unit_circle(dtype).take(phases.astype(np.intp), out=phasors[rows], mode="wrap")
         return phasors
 
 

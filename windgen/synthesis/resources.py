@@ -75,6 +75,10 @@ class Workers:
         self._executor = executor
         self._count = count
 
+    def start(self, task: Callable[[Item], Result], items: Iterable[Item]) -> list[Future[Result]]:
+        """Queues them all and does not wait. For tasks whose results take little memory."""
+        return [self._executor.submit(task, item) for item in items]
+
     def map(self, task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """Results in order, with few enough ahead of the reader to bound the memory."""
         pending: deque[Future[Result]] = deque()

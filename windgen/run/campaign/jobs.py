@@ -10,6 +10,7 @@ from typing import Any
 
 from windgen._util.ranges import share
 from windgen._util.signals import exit_on_signals
+from windgen._util.tuning import tune_process
 from windgen.errors import WindgenError
 from windgen.models import plugins
 from windgen.run.campaign.runner import Runner, TaskResult
@@ -73,6 +74,7 @@ def _death(code: int) -> WindgenError:
 
 def _serve(loaded: plugins.Loaded, pickled: bytes, pipe: Connection) -> None:
     exit_on_signals()
+    tune_process()
     plugins.load_again(loaded)
     runner = pickle.loads(pickled)
     with suppress(EOFError, BrokenPipeError, ConnectionResetError):

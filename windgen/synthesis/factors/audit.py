@@ -1,7 +1,9 @@
 """Measures L L* against the target C, at a few lines in every octave."""
 
 from collections.abc import Iterator
+from concurrent.futures import Future
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +61,7 @@ class FactorAudit:
         self._group = group
         self._coherence = group.coherence
         self._grid = grid
-        self._measured: list[tuple[Band, Array]] = []
+        self._measured: list[Future[tuple[Band, Array]]] = []
         self._target_rows: dict[bytes, Entries] = {}
 
     @cached_property
@@ -79,9 +81,11 @@ class FactorAudit:
                 if (band := part[(len(part) - 1) // 2]) in bands:
                     yield ends, (band + offset) * grid.spacing, len(part) * grid.spacing
 
-    def measure(self, bands: range, factor: Factor, workers: Workers) -> None:
-        if not factor.is_exact:
-            self._measured += workers.map(partial(self._measure, factor), self.lines(bands))
+    def measure(self, bands: range, factor: Factor, workers: Workers) -> list[Future[Any]]:
+        """Starts to, and returns the tasks."""
+        lines = () if factor.is_exact else self.lines(bands)
+        self._measured += (tasks := workers.start(partial(self._measure, factor), lines))
+        return tasks
 
     def _measure(self, factor: Factor, line: tuple[Band, float, float]) -> tuple[Band, Array]:
         octave, f, width = line
@@ -126,5 +130,6 @@ class FactorAudit:
 
     def errors(self, comm: Communicator) -> Errors:
         """On rank 0, the errors from what all ranks have measured."""
-        measured = [each for of_rank in comm.gather(self._measured) for each in of_rank]
+        own = [each.result() for each in self._measured]
+        measured = [each for of_rank in comm.gather(own) for each in of_rank]
         return self._stencil.errors(measured) if measured else {}

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -54,6 +54,12 @@ class Footprint:
     per_worker: int = 0
     to_keep: int = 0
     """What keeping every factor for the next realisation would add."""
+
+    @classmethod
+    def in_turn(cls, parts: Iterable["Footprint"]) -> "Footprint":
+        """Of sources that work one after another."""
+        shared, per_worker, to_keep = zip(*map(astuple, [cls(), *parts]), strict=True)
+        return cls(max(shared), max(per_worker), sum(to_keep))
 
 
 class FactorSource(ABC):

@@ -12,6 +12,9 @@ from windgen.synthesis.phases import RandomStream
 from windgen.synthesis.process import Block, Group, Progress, Setup
 from windgen.synthesis.resources import PROCESS_BYTES, workers
 
+# In bytes. With larger ones, the threads are busy enough, and memory is dearer than time.
+_SMALL_FACTORS = 100 * 10**6
+
 
 @register
 class FftGenerator(Generator):
@@ -42,7 +45,7 @@ class FftGenerator(Generator):
         return self.source if group.needs_factorising else MarkovFactor
 
     def _fit_budget(self) -> None:
-        """Give up the least first: memory for coefficients, then kept factors, then workers."""
+        """Gives up the least first: overlap, memory for coefficients, kept factors, workers."""
         budget = self.setup.resources.memory
         self._workers = self.setup.resources.threads
         for group in self._coherent:
@@ -57,6 +60,10 @@ class FftGenerator(Generator):
             group.on_disk = False
             if self._peak_memory > budget:
                 group.on_disk = True
+        for group in self._coherent:
+            group.overlaps = group.source.keep or group.source.footprint.shared < _SMALL_FACTORS
+            if self._peak_memory > budget:
+                group.overlaps = False
 
     @property
     def _peak_memory(self) -> int:
@@ -67,6 +74,7 @@ class FftGenerator(Generator):
             if isinstance(group, CoherentGroup):
                 footprint = group.source.footprint
                 store = 0 if group.on_disk else group.store_bytes
+                store += footprint.shared if group.overlaps and not group.source.keep else 0
             per_worker = footprint.per_worker + group.task_bytes
             peaks.append(store + footprint.shared + self._workers * per_worker)
         return PROCESS_BYTES + sum(each.to_keep for each in kept) + max(peaks)

@@ -22,6 +22,7 @@ from windgen.synthesis.repair import lifted
 
 # As in `matrices`, but these entries are sums over the ring, with more rounding.
 _JITTER = 1e-10
+_TINY = 1e-8
 _ENTRIES_AT_ONCE = 150_000
 # Up to so many bytes of lags, a matrix product is quicker than an FFT.
 _PRODUCT_BYTES = 1200
@@ -186,10 +187,16 @@ def _cosines(cells: int, dtype: np.dtype) -> Array:
 def _indefinite(matrices: Array, factors: Array, run: range) -> Iterator[int]:
     """Factorises those that it can. NumPy only tells whether any in a stack fails."""
     try:
-        factors[as_slice(run)] = np.linalg.cholesky(matrices[as_slice(run)])
+        lower = np.linalg.cholesky(matrices[as_slice(run)])
     except np.linalg.LinAlgError:
         if len(run) == 1:
             yield run.start
         else:
             yield from _indefinite(matrices, factors, run[: len(run) // 2])
             yield from _indefinite(matrices, factors, run[len(run) // 2 :])
+    else:
+        # Rounds away what would be denormal in products, and so very slow.
+        real = lower.view(lower.real.dtype)
+        real += _TINY
+        real -= _TINY
+        factors[as_slice(run)] = lower

@@ -26,7 +26,7 @@ class RingFactor(Factor):
     def __init__(
         self, ring: Ring, knots: Array, weights: Callable[[Array], Array], firsts: Indices
     ) -> None:
-        """`knots` are shaped (knot, wavenumber, row, row), and `weights` gives (knot, f).
+        """`knots` are shaped (wavenumber, row, knot, column), and `weights` gives (knot, f).
 
         `firsts` has each row's first column that matters.
         """
@@ -37,10 +37,11 @@ class RingFactor(Factor):
             (as_slice(rows), slice(int(firsts[as_slice(rows)].min()), rows.stop))
             for rows in pieces(range(ring.rows), _TILE_ROWS)
         ]
-        products = np.empty((ring.wavenumbers, ring.rows, len(knots), len(knots)), knots.dtype)
+        products = np.empty((*knots.shape[:3], knots.shape[2]), knots.dtype)
         for rows, columns in self._tiles:
-            by_row = knots[:, :, rows, columns].transpose(1, 2, 0, 3)
-            products[:, rows] = np.vecdot(by_row[:, :, :, None], by_row[:, :, None])
+            tile = knots[:, rows, :, columns]
+            # A copy, since BLAS's routine for a matrix times its own transpose is slow on these.
+            products[:, rows] = tile @ np.conjugate(tile).mT
         self._row_products = np.tensordot(ring.shares, products.real, 1).reshape(ring.rows, -1)
 
     def inputs(self, member: Channels) -> Indices:
@@ -69,7 +70,7 @@ class RingFactor(Factor):
         scales *= ring.cells**0.5
         self._mix(knots, weights, scales, cells[: ring.wavenumbers])
         mirrored = ring.cells - ring.wavenumbers
-        self._mix(knots[:, 1 : mirrored + 1], weights, scales, cells[: ring.wavenumbers - 1 : -1])
+        self._mix(knots[1 : mirrored + 1], weights, scales, cells[: ring.wavenumbers - 1 : -1])
         np.fft.ifft(cells, axis=0, out=cells)
         result = cells.reshape(-1, *vectors.shape[1:]).take(self._kept, axis=0)
         if ring.source.residual_delays.any():
@@ -80,19 +81,21 @@ class RingFactor(Factor):
         """Multiplies the vectors, shaped (wavenumber, row, line), in place."""
         if not len(vectors):
             return
-        real, tile_bytes = weights.dtype, len(knots) * vectors[0, :_TILE_ROWS].nbytes
+        real, tile_bytes = weights.dtype, len(weights) * vectors[0, :_TILE_ROWS].nbytes
         for run in map(as_slice, pieces_within(range(len(vectors)), _CACHED_BYTES, tile_bytes)):
             own = vectors[run]
             # From the last tile up, so that none overwrites what another still needs.
             for rows, columns in reversed(self._tiles):
-                products = knots[:, run, rows, columns] @ own[:, columns].view(knots.dtype)
-                mixed = np.einsum("nkrc,nc->krc", products.view(real), weights)
+                stacked = knots[run, rows].reshape(len(own), -1, knots.shape[3])[:, :, columns]
+                products = (stacked @ own[:, columns].view(knots.dtype)).view(real)
+                by_knot = products.reshape(len(own), -1, *weights.shape)
+                mixed = np.einsum("krnc,nc->krc", by_knot, weights)
                 np.multiply(mixed, scales[rows], out=own[:, rows].view(real))
 
     def covariance(self, f: float) -> Covariance:
         ring, lattice, at = self._ring, self._lattice, np.array([f])
         weights, scales = (each[:, 0] for each in self._weights(at))
-        factors = np.tensordot(weights.astype(self._knots.dtype), self._knots, 1)
+        factors = weights.astype(self._knots.dtype) @ self._knots
         turns = self._turns(at)[:, 0] if ring.source.residual_delays.any() else None
 
         def rows_of(channels: Indices) -> Array:

@@ -6,26 +6,28 @@ measured against the target itself, so the figure includes the ring's own error.
 
 import math
 from bisect import bisect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen._util.ranges import as_slice, overlap, pieces, pieces_within
+from windgen._util.ranges import overlap, pieces
 from windgen.synthesis.chebyshev import lagrange_weights, lobatto_nodes
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.adaptive import AdaptiveSource, knots_for, probes_for
 from windgen.synthesis.factors.base import Factor, FactorSource, Footprint
-from windgen.synthesis.factors.ring.embedding import Ring, RingShape, RowCoherence
+from windgen.synthesis.factors.ring.embedding import Ring, RowCoherence
 from windgen.synthesis.factors.ring.factor import Identity, RingFactor
-from windgen.synthesis.factors.ring.plan import RingPlanner, Run, TargetRows
+from windgen.synthesis.factors.ring.plan import RingPlanner, TargetRows
 from windgen.synthesis.lattice import find_lattice
 from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
 
-_PANEL_RATIO = 12
+_PANEL_RATIO = 16
 # Where lines are many, narrow panels pay: they need fewer products for each line.
 _MANY_LINES, _NARROW_RATIO = 350, 1.5
 # The error peaks near the middle of each gap, but not exactly there.
@@ -33,7 +35,10 @@ _SAFETY = 0.8
 _NEGLIGIBLE_SHARE_OF_TOLERANCE = 0.02
 # The most that interpolation may add to a repair that is itself past the tolerance.
 _SLACK = 0.005
-_ENTRIES_AT_ONCE = 150_000
+# Up to this size, each thread takes whole panels. The threads share the knots of a larger one.
+_SMALL_PANEL_BYTES = 60 * 10**6
+
+_Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 
 
 class RingSource(FactorSource):
@@ -55,10 +60,16 @@ class RingSource(FactorSource):
         self.runs = RingPlanner(sources, targets, grid, setup.tolerance).runs()
         is_dense = any(run.is_dense for run in self.runs)
         self._dense = AdaptiveSource(group, setup, diagnostics) if is_dense else None
-        self.footprint = self._footprint()
+        rings = Footprint.in_turn(self._ring_footprints())
+        budget = setup.resources.memory / (40 * setup.resources.threads)
+        self._has_small_panels = rings.shared < min(_SMALL_PANEL_BYTES, budget)
+        if self._has_small_panels:
+            rings = replace(rings, per_worker=rings.per_worker + 2 * rings.shared)
+        self.footprint = Footprint.in_turn(
+            [rings, *([self._dense.footprint] if self._dense else [])]
+        )
 
-    def _footprint(self) -> Footprint:
-        parts = [self._dense.footprint] if self._dense else []
+    def _ring_footprints(self) -> Iterator[Footprint]:
         for run in self.runs:
             if run.shape and not run.is_dense:
                 count = run.shape.cells // 2 + 1 if self._rows.is_even else run.shape.cells
@@ -68,39 +79,37 @@ class RingSource(FactorSource):
                 )
                 knots = [self._knot_count(bands) * knot for bands in self._panels(run.bands)]
                 geometry = 4 * entries * (1 if self._rows.is_even else 6)
-                parts.append(Footprint(geometry + max(knots) + knot, exact + knot, sum(knots)))
-        sampled = 40 * 10**6
-        return Footprint(
-            sampled + max((each.shared for each in parts), default=0),
-            max((each.per_worker for each in parts), default=0),
-            sum(each.to_keep for each in parts),
-        )
+                sampled = 400 * self._coherence.size
+                yield Footprint(geometry + max(knots), exact + knot + sampled, sum(knots))
 
     def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
-        for run in self.runs:
-            if overlap(run.bands, self.wanted):
-                yield from self._segments_of(run, workers)
-
-    def _segments_of(self, run: Run, workers: Workers) -> Iterator[tuple[range, Factor]]:
-        if run.shape is None:
-            identity, f = Identity(self._coherence.size), self._span(run.bands)[0]
-            self._record([], {f: self._error(identity, f)})
-            yield run.bands, identity
-        elif run.is_dense:
-            assert self._dense
-            self._dense.wanted, self._dense.keep = overlap(run.bands, self.wanted), self.keep
-            for bands, factor in self._dense.work_out(workers):
-                yield overlap(bands, run.bands), factor
-            self._dense.release()
+        runs = [run for run in self.runs if overlap(run.bands, self.wanted)]
+        for run in runs:
+            if run.shape is None:
+                identity, f = Identity(self._coherence.size), self._span(run.bands)[0]
+                self._record([], {f: self._error(identity, f)})
+                yield run.bands, identity
+            elif run.is_dense:
+                yield from self._by_dense_factors(run.bands, workers)
+        rings = (
+            (Ring(self._rows, run.shape), run.bands)
+            for run in runs
+            if run.shape and not run.is_dense
+        )
+        panels = ((ring, panel) for ring, bands in rings for panel in self._panels(bands))
+        if self._has_small_panels:
+            for segments in workers.map(lambda each: list(self._cover(*each, map)), panels):
+                yield from segments
         else:
-            yield from self._on_ring(run.bands, run.shape, workers)
+            for ring, panel in panels:
+                yield from self._cover(ring, panel, workers.map)
 
-    def _on_ring(
-        self, bands: range, shape: RingShape, workers: Workers
-    ) -> Iterator[tuple[range, Factor]]:
-        ring = Ring(self._rows, shape)
-        for panel in self._panels(bands):
-            yield from self._cover(panel, ring, workers)
+    def _by_dense_factors(self, bands: range, workers: Workers) -> Iterator[tuple[range, Factor]]:
+        assert self._dense
+        self._dense.wanted, self._dense.keep = overlap(bands, self.wanted), self.keep
+        for own, factor in self._dense.work_out(workers):
+            yield overlap(own, bands), factor
+        self._dense.release()
 
     def _span(self, bands: range) -> tuple[float, float]:
         return (bands.start + 1) * self._grid.spacing, bands.stop * self._grid.spacing
@@ -119,34 +128,32 @@ class RingSource(FactorSource):
     def _knot_count(self, bands: range) -> int:
         return min(knots_for(*self._span(bands), self._tolerance, 3), len(bands))
 
-    def _cover(self, bands: range, ring: Ring, workers: Workers) -> Iterator[tuple[range, Factor]]:
+    def _cover(self, ring: Ring, bands: range, mapped: _Map) -> Iterator[tuple[range, Factor]]:
         if not overlap(bands, self.wanted):
             return
         count = self._knot_count(bands)
         if len(bands) <= 1.5 * count:
             for lines in pieces(bands, count):
-                yield lines, self._at_each_line(lines, ring, workers)
-        elif factor := self._interpolated(bands, count, ring, workers):
+                yield lines, self._at_each_line(lines, ring, mapped)
+        elif factor := self._interpolated(bands, count, ring, mapped):
             yield bands, factor
         else:
             middle = math.sqrt(math.prod(self._span(bands))) / self._grid.spacing
             cut = min(max(round(middle) - bands.start, 1), len(bands) - 1)
-            yield from self._cover(bands[cut:], ring, workers)
-            yield from self._cover(bands[:cut], ring, workers)
+            yield from self._cover(ring, bands[cut:], mapped)
+            yield from self._cover(ring, bands[:cut], mapped)
 
-    def _at_each_line(self, bands: range, ring: Ring, workers: Workers) -> Factor:
+    def _at_each_line(self, bands: range, ring: Ring, mapped: _Map) -> Factor:
         lines = (np.array(bands) + 1) * self._grid.spacing
 
         def weights(f: Array) -> Array:
             return (np.abs(f - lines[:, None]) < self._grid.spacing / 2).astype(float)
 
-        factor, errors = self._factor(ring, lines.tolist(), weights, workers)
+        factor, errors = self._factor(ring, lines.tolist(), weights, mapped)
         self._record(lines.tolist(), errors)
         return factor
 
-    def _interpolated(
-        self, bands: range, count: int, ring: Ring, workers: Workers
-    ) -> Factor | None:
+    def _interpolated(self, bands: range, count: int, ring: Ring, mapped: _Map) -> Factor | None:
         """None if it is not close enough."""
         low, high = self._span(bands)
         log_f = lobatto_nodes(math.log(low), math.log(high), count)
@@ -155,9 +162,9 @@ class RingSource(FactorSource):
             probes_for(self._coherence, low, high, count),
         )
         factor, at_knots = self._factor(
-            ring, knot_f, lambda f: lagrange_weights(log_f, np.log(f)), workers
+            ring, knot_f, lambda f: lagrange_weights(log_f, np.log(f)), mapped
         )
-        errors = dict(zip(probes, workers.map(partial(self._error, factor), probes), strict=True))
+        errors = dict(zip(probes, mapped(partial(self._error, factor), probes), strict=True))
         for f, error in errors.items():
             gap = bisect(knot_f, f)
             repair = max(at_knots.get(each, 0.0) for each in knot_f[gap - 1 : gap + 1])
@@ -170,35 +177,31 @@ class RingSource(FactorSource):
         return factor
 
     def _factor(
-        self, ring: Ring, knot_f: list[float], weights: Callable[[Array], Array], workers: Workers
+        self, ring: Ring, knot_f: list[float], weights: Callable[[Array], Array], mapped: _Map
     ) -> tuple[Factor, dict[float, float]]:
         """Also its errors at the repaired knots, and at the lowest, where the ring is tightest."""
-        shape = len(knot_f), ring.wavenumbers, ring.rows, ring.rows
+        shape = ring.wavenumbers, ring.rows, len(knot_f), ring.rows
         knots = np.zeros(shape, self._rows.dtype(self._dtype))
 
-        def fill(index: int) -> tuple[float, Indices]:
-            f, factors = knot_f[index], knots[index]
-            return ring.factorise(f, factors, self._target.incoherence(f)), self._thin_out(factors)
+        def fill(index: int) -> float:
+            f = knot_f[index]
+            return ring.factorise(f, knots[:, :, index], self._target.incoherence(f))
 
-        repairs, firsts = zip(*workers.map(fill, range(len(knot_f))), strict=True)
+        repairs = list(mapped(fill, range(len(knot_f))))
         self._diagnostics.count_factorisations(len(knot_f))
-        factor = RingFactor(ring, knots, weights, np.min(firsts, axis=0))
+        factor = RingFactor(ring, knots, weights, self._firsts(knots))
         measured = [
             f for f, repair in zip(knot_f, repairs, strict=True) if repair or f == knot_f[0]
         ]
-        errors = workers.map(partial(self._error, factor), measured)
+        errors = mapped(partial(self._error, factor), measured)
         return factor, dict(zip(measured, errors, strict=True))
 
-    def _thin_out(self, factors: Array) -> Indices:
-        """Zeroes what would become denormal. Returns each row's first column that matters."""
-        largest = np.zeros(factors.shape[1:])
-        for run in pieces_within(range(len(factors)), _ENTRIES_AT_ONCE, largest.size):
-            own = factors[as_slice(run)]
-            sizes = np.abs(own)
-            own *= sizes > 1e-15
-            np.maximum(largest, sizes.max(axis=0), out=largest)
-        np.fill_diagonal(largest, 1)
-        return (largest > _NEGLIGIBLE_SHARE_OF_TOLERANCE * self._tolerance).argmax(axis=1)
+    def _firsts(self, knots: Array) -> Indices:
+        """Each row's first column that matters."""
+        real = knots.view(knots.real.dtype)
+        sizes = np.maximum(real.max(axis=0), -real.min(axis=0)).max(axis=1)
+        matters = sizes > _NEGLIGIBLE_SHARE_OF_TOLERANCE * self._tolerance
+        return matters.argmax(axis=1) // (knots.itemsize // real.itemsize)
 
     def _error(self, factor: Factor, f: float) -> float:
         return self._target.error(f, factor.covariance(f), self._dtype)
