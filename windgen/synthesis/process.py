@@ -75,6 +75,8 @@ class Channels:
     """Seconds by which each is late."""
     kinks: Sequence[float] = ()
     """Frequencies where the spectra are not smooth."""
+    levels: Indices | None = None
+    """A label for each, if many have the same spectrum."""
 
     def __len__(self) -> int:
         return len(self.indices)
@@ -83,7 +85,15 @@ class Channels:
         self, f: Array, spacing: float, dtype: np.dtype, rows: slice = slice(None)
     ) -> Array:
         """sqrt(2 df) D, shaped (channel or 1, f)."""
-        moduli = np.sqrt((2 * spacing * self.spectra(f, rows)).astype(dtype, copy=False))
+        distinct: slice | Indices = rows
+        if self.levels is not None:
+            _, first, level_of = np.unique(
+                self.levels[rows], return_index=True, return_inverse=True
+            )
+            distinct = np.arange(len(self))[rows][first]
+        moduli = np.sqrt((2 * spacing * self.spectra(f, distinct)).astype(dtype, copy=False))
+        if self.levels is not None and len(moduli) > 1:
+            moduli = moduli.take(level_of, axis=0)
         if not self.delays.any():
             return moduli
         return moduli * turns_to_phasors(-self.delays[rows, None] * f, dtype)

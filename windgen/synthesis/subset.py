@@ -1,7 +1,5 @@
 """Some of a group's places, as a smaller group that stands in for it."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
@@ -47,6 +45,4 @@ def _some(member: Channels, rows: Indices) -> Channels:
     def spectra(f: Array, some: slice | Indices) -> Array:
         return member.spectra(f, rows[some])
 
-    return replace(
-        member, indices=member.indices[rows], spectra=spectra, delays=member.delays[rows]
-    )
+    return Channels(member.indices[rows], spectra, member.delays[rows], member.kinks)

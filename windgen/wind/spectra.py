@@ -20,9 +20,7 @@ class PlacedSpectrum:
         self.kinks = model.kinks
         self._component = component
         self._layout = layout
-        _, self._levels, self._level_of = np.unique(
-            layout.z, return_index=True, return_inverse=True
-        )
+        _, self._levels, self.level_of = np.unique(layout.z, return_index=True, return_inverse=True)
         self._gain: Array | None = None
 
     def at(self, f: Array, places: Indices) -> Array:
@@ -31,11 +29,11 @@ class PlacedSpectrum:
 
     def table(self, f: Array, places: slice | Indices = slice(None)) -> Array:
         """The density to simulate, shaped (place, f), or (1, f) when all places are alike."""
-        levels, level_of = np.unique(self._level_of[places], return_inverse=True)
+        levels, level_of = np.unique(self.level_of[places], return_inverse=True)
         density = np.atleast_2d(self.at(f, self._levels[levels, None]))
         if self._gain is not None:
             density = density * self._gain[self._levels[levels, None]]
-        return density if len(density) == 1 else density[level_of]
+        return density if len(density) == 1 else density.take(level_of, axis=0)
 
     def fill_band(self, grid: Grid) -> None:
         """Scale the spectrum so that the grid's lines hold its whole variance."""
@@ -45,7 +43,7 @@ class PlacedSpectrum:
     def whole_variance(self) -> Array:
         """The model's variance over all frequencies, for each place."""
         station = self._layout.station(self._component, self._levels)
-        return np.broadcast_to(self._model.variance(station), self._levels.shape)[self._level_of]
+        return np.broadcast_to(self._model.variance(station), self._levels.shape)[self.level_of]
 
     def resolved_variance(self, grid: Grid) -> Array:
         """The model's variance on the grid's lines, for each place."""
@@ -54,4 +52,4 @@ class PlacedSpectrum:
         for run in pieces_within(range(len(f)), _VALUES_AT_ONCE, len(self._levels)):
             part = as_slice(run)
             total += (self.at(f[part], self._levels[:, None]) * weights[part]).sum(axis=-1)
-        return total[self._level_of]
+        return total[self.level_of]

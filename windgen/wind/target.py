@@ -83,8 +83,8 @@ class WindTarget:
             delays = coherence.time_lags.delays
         members = []
         for name in names:
-            spectrum = self.spectra[name]
-            members.append(Channels(self._channels(name), spectrum.table, delays, spectrum.kinks))
+            own, channels = self.spectra[name], self._channels(name)
+            members.append(Channels(channels, own.table, delays, own.kinks, own.level_of))
         return Group(tuple(members), coherence)
 
     def _coupled_group(self, sign: int) -> Group:

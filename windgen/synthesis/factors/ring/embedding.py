@@ -24,7 +24,7 @@ from windgen.synthesis.repair import lifted
 _JITTER = 1e-10
 _TINY = 1e-8
 _ENTRIES_AT_ONCE = 150_000
-# Up to so many bytes of lags, a matrix product is quicker than an FFT.
+# Up to so many bytes of terms, a matrix product is quicker than an FFT.
 _PRODUCT_BYTES = 1200
 
 
@@ -115,26 +115,26 @@ class Ring:
         runs = pieces_within(range(self.rows), _ENTRIES_AT_ONCE, self.rows * self.wavenumbers)
         self._strips = [_RingStrip(source, shape, rows, run) for run in runs]
 
-    def _spectra(self, f: float, matrices: Array) -> Array:
+    def _spectra(self, f: float, wavenumbers: Indices, matrices: Array) -> Array:
         """Fills in the lower triangles of matrices shaped (wavenumber, row, row)."""
         for strip in self._strips:
             blocks = strip.at(f, matrices.real.dtype).astype(matrices.dtype, copy=False)
             if self.source.is_even:
-                spectra = self._cosine_sums(blocks, self.wavenumbers)
+                spectra = self._cosine_sums(blocks, wavenumbers)
             else:
-                spectra = np.fft.fft(blocks, axis=0, norm="ortho") * self.cells**0.5
+                spectra = np.fft.fft(blocks, axis=0, norm="ortho")[wavenumbers] * self.cells**0.5
             matrices[:, strip.rows, : strip.rows.stop] = spectra
         np.einsum("kjj->kj", matrices)[:] += _JITTER
         return matrices
 
-    def _cosine_sums(self, values: Array, count: int) -> Array:
-        """The first terms of the FFT along the first axis, from one half of an even sequence."""
+    def _cosine_sums(self, values: Array, terms: Indices) -> Array:
+        """Some terms of the FFT along the first axis, from one half of an even sequence."""
         real = np.ascontiguousarray(values).reshape(len(values), -1).view(values.real.dtype)
-        if len(values) * real.itemsize <= _PRODUCT_BYTES:
-            sums = _cosines(self.cells, real.dtype)[:count] @ real
+        if len(terms) * real.itemsize <= _PRODUCT_BYTES:
+            sums = _cosines(self.cells, real.dtype)[terms] @ real
         else:
-            sums = np.fft.irfft(real, self.cells, axis=0)[:count] * self.cells
-        return sums.view(values.dtype).reshape(count, *values.shape[1:])
+            sums = np.fft.irfft(real, self.cells, axis=0)[terms] * self.cells
+        return sums.view(values.dtype).reshape(len(terms), *values.shape[1:])
 
     def by_lag(self, spectra: Array) -> Array:
         """The blocks B_j of these spectra, for j from minus the last cell to the last cell."""
@@ -142,7 +142,7 @@ class Ring:
         lags = np.arange(-last, last + 1)
         if self.source.is_even:
             lags = np.minimum(np.abs(lags), self.cells - np.abs(lags))
-            return (self._cosine_sums(spectra, lags.max() + 1) / self.cells)[lags]
+            return (self._cosine_sums(spectra, np.arange(lags.max() + 1)) / self.cells)[lags]
         return np.fft.ifft(spectra, axis=0)[lags]
 
     @property
@@ -150,22 +150,24 @@ class Ring:
         """The share of each matrix in the variance. One may stand for both k and -k."""
         return (_twins(self.cells) if self.source.is_even else np.ones(self.cells)) / self.cells
 
-    def factorise(self, f: float, factors: Array, incoherence: float) -> float:
+    def factorise(
+        self, f: float, wavenumbers: Indices, factors: Array, incoherence: float
+    ) -> float:
         """Fills in the lower factors. Returns a bound on what any repair adds to a coherence.
 
         `incoherence` is 1 less the coherence of the closest pair.
         """
-        runs = pieces_within(range(self.wavenumbers), _ENTRIES_AT_ONCE, self.rows**2)
+        runs = pieces_within(range(len(wavenumbers)), _ENTRIES_AT_ONCE, self.rows**2)
         if factors.real.dtype == SINGLE and incoherence > 4 * SMALLEST_PIVOT**2:
-            self._spectra(f, factors)
+            self._spectra(f, wavenumbers, factors)
             is_valid = not any(True for run in runs for _ in _indefinite(factors, factors, run))
             if is_valid and np.einsum("kjj->kj", factors).real.min() > SMALLEST_PIVOT:
                 return 0.0
-        matrices = self._spectra(f, np.zeros(factors.shape, self.source.dtype(DOUBLE)))
+        matrices = self._spectra(f, wavenumbers, np.zeros(factors.shape, self.source.dtype(DOUBLE)))
         failed = [k for run in runs for k in _indefinite(matrices, factors, run)]
         if not failed:
             return 0.0
-        shares = self.shares[failed]
+        shares = np.add.reduceat(self.shares, wavenumbers)[failed]
         valid = lifted(matrices[failed], shares, incoherence, _JITTER)
         factors[failed] = np.linalg.cholesky(valid)
         return float((shares @ np.einsum("kjj->kj", valid - matrices[failed]).real).max())

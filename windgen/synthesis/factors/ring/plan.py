@@ -192,5 +192,5 @@ class RingPlanner:
 
 
 def _repair_of(ring: Ring, target: TargetRows, f: float) -> float:
-    shape = ring.wavenumbers, ring.rows, ring.rows
-    return ring.factorise(f, np.empty(shape, ring.source.dtype(DOUBLE)), target.incoherence(f))
+    factors = np.empty((ring.wavenumbers, ring.rows, ring.rows), ring.source.dtype(DOUBLE))
+    return ring.factorise(f, np.arange(ring.wavenumbers), factors, target.incoherence(f))

@@ -9,6 +9,7 @@ from bisect import bisect
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from windgen.synthesis.factors.base import Factor, FactorSource, Footprint
 from windgen.synthesis.factors.ring.embedding import Ring, RowCoherence
 from windgen.synthesis.factors.ring.factor import Identity, RingFactor
 from windgen.synthesis.factors.ring.plan import RingPlanner, TargetRows
+from windgen.synthesis.factors.ring.tiles import RingTile, cut_up, some_wavenumbers
 from windgen.synthesis.lattice import find_lattice
 from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.process import Group, Setup
@@ -32,7 +34,9 @@ _PANEL_RATIO = 16
 _MANY_LINES, _NARROW_RATIO = 350, 1.5
 # The error peaks near the middle of each gap, but not exactly there.
 _SAFETY = 0.8
-_NEGLIGIBLE_SHARE_OF_TOLERANCE = 0.02
+# Factors from a few wavenumbers may take this share of the tolerance, and are tried down to this.
+_OF_THE_RING, _FINEST_WITH_FEW = 0.6, 5e-4
+_NEGLIGIBLE_SHARE_OF_TOLERANCE = 0.2
 # The most that interpolation may add to a repair that is itself past the tolerance.
 _SLACK = 0.005
 # Up to this size, each thread takes whole panels. The threads share the knots of a larger one.
@@ -180,28 +184,40 @@ class RingSource(FactorSource):
         self, ring: Ring, knot_f: list[float], weights: Callable[[Array], Array], mapped: _Map
     ) -> tuple[Factor, dict[float, float]]:
         """Also its errors at the repaired knots, and at the lowest, where the ring is tightest."""
-        shape = ring.wavenumbers, ring.rows, len(knot_f), ring.rows
+        for known in self._wavenumbers(ring.wavenumbers):
+            tiles, repairs = self._tiles(ring, known, knot_f, mapped)
+            factor = RingFactor(ring, tiles, weights)
+            measured = sorted({knot_f[0], *compress(knot_f, repairs)})
+            errors = dict(
+                zip(measured, mapped(partial(self._error, factor), measured), strict=True)
+            )
+            bounds = dict(zip(knot_f, repairs, strict=True))
+            if all(errors[f] <= _OF_THE_RING * self._tolerance + 2 * bounds[f] for f in measured):
+                break
+        return factor, errors
+
+    def _wavenumbers(self, count: int) -> list[Indices]:
+        """Those to factorise at: first a few, if that may do, and then all."""
+        some = some_wavenumbers(count)
+        may_do = (
+            self._rows.is_even and self._tolerance >= _FINEST_WITH_FEW and len(some) < 0.8 * count
+        )
+        return [some, np.arange(count)] if may_do else [np.arange(count)]
+
+    def _tiles(
+        self, ring: Ring, known: Indices, knot_f: list[float], mapped: _Map
+    ) -> tuple[list[list[RingTile]], list[float]]:
+        """Also a bound on each knot's repair."""
+        shape = len(known), ring.rows, len(knot_f), ring.rows
         knots = np.zeros(shape, self._rows.dtype(self._dtype))
 
         def fill(index: int) -> float:
             f = knot_f[index]
-            return ring.factorise(f, knots[:, :, index], self._target.incoherence(f))
+            return ring.factorise(f, known, knots[:, :, index], self._target.incoherence(f))
 
         repairs = list(mapped(fill, range(len(knot_f))))
         self._diagnostics.count_factorisations(len(knot_f))
-        factor = RingFactor(ring, knots, weights, self._firsts(knots))
-        measured = [
-            f for f, repair in zip(knot_f, repairs, strict=True) if repair or f == knot_f[0]
-        ]
-        errors = mapped(partial(self._error, factor), measured)
-        return factor, dict(zip(measured, errors, strict=True))
-
-    def _firsts(self, knots: Array) -> Indices:
-        """Each row's first column that matters."""
-        real = knots.view(knots.real.dtype)
-        sizes = np.maximum(real.max(axis=0), -real.min(axis=0)).max(axis=1)
-        matters = sizes > _NEGLIGIBLE_SHARE_OF_TOLERANCE * self._tolerance
-        return matters.argmax(axis=1) // (knots.itemsize // real.itemsize)
+        return list(cut_up(knots, known, _NEGLIGIBLE_SHARE_OF_TOLERANCE * self._tolerance)), repairs
 
     def _error(self, factor: Factor, f: float) -> float:
         return self._target.error(f, factor.covariance(f), self._dtype)
