@@ -1,4 +1,4 @@
-"""What the wind-turbine formats share: an even grid across x, its hub, and perhaps a tower."""
+"""What the wind-turbine formats share: a grid's hub, and its wind in their order."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
@@ -7,81 +7,22 @@ from typing import ClassVar
 
 import numpy as np
 
-from windgen._util.arrays import Array, Indices, clusters
+from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice, pieces_within
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, Option
+from windgen.interop.rotor_mesh import Mesh, find_mesh
 from windgen.models.flow import wind_axes
 from windgen.storage.field import MEASURED_GROUP, Field, is_periodic
-from windgen.storage.hdf5 import read_rows
+from windgen.storage.hdf5 import row_reader
 from windgen.storage.results import field_series
-from windgen.synthesis.resources import workers
+from windgen.synthesis.resources import Result, workers
 
 _HUB_HELP = "For grids, in m. Default: site.height if it is within the grid, else the centre."
 
-# In m. Coordinates from a table are often rounded to millimetres.
-_NEAR = 2e-3
 # Values of one component at a time. A file is slow to read in short pieces.
 _CACHED_VALUES = 200_000
 _READ_VALUES = 10**6
-
-
-@dataclass(frozen=True)
-class Mesh:
-    points: Indices
-    """Shaped (z, y), both ascending."""
-    tower: Indices
-    """Downward from the lowest z, in steps of dz."""
-    y: Array
-    z: Array
-
-    @property
-    def dy(self) -> float:
-        return float(np.ptp(self.y) / (len(self.y) - 1))
-
-    @property
-    def dz(self) -> float:
-        return float(np.ptp(self.z) / (len(self.z) - 1))
-
-
-def find_mesh(field: Field, points: Indices) -> Mesh:
-    """Raises `InputError` with the reason if the points are anything else."""
-    if np.ptp(field.x[points]) > _NEAR:
-        raise _refusal(f"x runs from {field.x[points].min():g} to {field.x[points].max():g} m")
-    places = np.column_stack([field.z[points], field.y[points]])
-    points = points[np.unique(clusters(places, _NEAR), return_index=True)[1]]
-    levels = np.split(points, np.flatnonzero(np.diff(field.z[points]) > _NEAR) + 1)
-    rows = [level for level in levels if len(level) > 1]
-    if len(rows) < 2:
-        raise _refusal("the points do not span both y and z")
-    y, z = field.y[rows[-1]], np.array([field.z[row[0]] for row in rows])
-    # Under an even number of columns, the tower's top is a point of its own in the lowest row.
-    centre = np.abs(field.y[rows[0]] - y.mean()) <= _NEAR
-    foot = rows[0][centre]
-    rows[0] = rows[0] if len(y) % 2 else rows[0][~centre]
-    for row, height in zip(rows, z, strict=True):
-        if len(row) != len(y) or np.abs(field.y[row] - y).max() > _NEAR:
-            raise _refusal(f"the row at z = {height:g} m differs from the one at {z[-1]:g} m")
-    for name, values in (("y", y), ("z", z)):
-        if np.abs(values - np.linspace(values[0], values[-1], len(values))).max() > _NEAR:
-            raise _refusal(f"{name} is not evenly spaced")
-    lone = [level[0] for level in reversed(levels) if len(level) == 1]
-    mesh = Mesh(np.array(rows), np.array([*foot, *lone] if lone else [], np.intp), y, z)
-    wanted = z[0] - mesh.dz * np.arange(len(mesh.tower))
-    astray = np.hypot(field.y[mesh.tower] - y.mean(), field.z[mesh.tower] - wanted) > 2 * _NEAR
-    if astray.any():
-        raise _refusal(
-            f"point {mesh.tower[astray][0]} is off the grid, and a tower runs down from y = "
-            f"{y.mean():g}, z = {z[0]:g} m in steps of {mesh.dz:g} m"
-        )
-    return mesh
-
-
-def _refusal(reason: str) -> InputError:
-    return InputError(
-        f"this format holds an even grid in y and z at one x, but {reason};"
-        " choose a grid with --points, or another format such as csv"
-    )
 
 
 @dataclass(frozen=True)
@@ -104,38 +45,15 @@ class RotorGrid:
     def samples(self) -> int:
         return 3 * self.mesh.points.size * len(self.steps)
 
-    def _gusts(self, points: Indices, steps: range) -> Array:
-        """u, v and w, shaped (component, point, step).
-
-        These formats have one mean speed, so any change of the mean counts as part of u.
-        """
-        field, window = self.field, as_slice(steps)
-        values = np.empty((3, len(points), len(steps)), np.float32)
-        for own, name in zip(values, "uvw", strict=True):
-            if name in self.components:
-                read_rows(field[name], points, window, own)
-            else:
-                own[:] = 0
-        if field.speed_factor is not None:
-            values[0] += np.outer(field.mean_speed[points], field.speed_factor[window] - 1)
-        return values
-
-    def _velocities(self, points: Indices, steps: range) -> Array:
-        """As `_gusts`, with the mean wind, and along x, y and z."""
-        values, field = self._gusts(points, steps), self.field
-        values[0] += field.mean_speed[points, None].astype(np.float32)
-        if not (field.flow_angle[points].any() or field.inclination[points].any()):
-            return values
-        axes = wind_axes(field.flow_angle[points], field.inclination[points]).astype(np.float32)
-        return (axes.mT @ values.swapaxes(0, 1)).swapaxes(0, 1)
-
     def _by_points(self, task: Callable[[Indices], Array], points: Indices) -> Array:
         """The task's results for runs of whole histories."""
         runs = pieces_within(range(len(points)), _CACHED_VALUES, len(self.steps))
         with workers(self.threads, self.threads) as pool:
             return np.array([*pool.map(task, (points[as_slice(run)] for run in runs))], float)
 
-    def _by_steps(self, task: Callable[[range], Array], backward: bool = False) -> Iterator[Array]:
+    def _by_steps(
+        self, task: Callable[[range], Result], backward: bool = False
+    ) -> Iterator[Result]:
         """The task's results for runs of steps. The next are made while one is written."""
         is_in_memory = isinstance(self.field["u"], np.ndarray)
         at_once = _CACHED_VALUES if is_in_memory else _READ_VALUES
@@ -147,8 +65,11 @@ class RotorGrid:
         """The lowest and the highest of each velocity."""
 
         def ends(some: Indices) -> Array:
-            values = self._velocities(some, self.steps)
-            return np.array([values.min(axis=(1, 2)), values.max(axis=(1, 2))])
+            wind = _WindAt(self, some)
+            gusts = wind.turned_gusts(self.steps)
+            found = np.array([[each.min(axis=1), each.max(axis=1)] for each in gusts])
+            found = found + wind.means[:, None]
+            return np.array([found.min(axis=(1, 2)), found.max(axis=(1, 2))])
 
         found = self._by_points(ends, points)
         return np.array([found.min(axis=(0, 1)), found.max(axis=(0, 1))])
@@ -157,31 +78,66 @@ class RotorGrid:
         """Of each component's gusts."""
 
         def squares(some: Indices) -> Array:
-            return np.square(self._gusts(some, self.steps)).sum(axis=(1, 2), dtype=float)
+            gusts = _WindAt(self, some).gusts(self.steps)
+            return np.array([np.square(each).sum(dtype=float) for each in gusts])
 
         return self._by_points(squares, points).sum(axis=0) / (len(points) * len(self.steps))
 
     def as_integers(self, points: Indices, slopes: Array, offsets: Array) -> Iterator[Array]:
         """slope x velocity + offset in 16 bits, shaped (step, point, component), run by run."""
+        wind = _WindAt(self, points)
+        shifts = (slopes[:, None] * wind.means + offsets[:, None]).astype(np.float32)
 
         def rounded(steps: range) -> Array:
             result = np.empty((len(steps), len(points), 3), "<i2")
-            for index, values in enumerate(self._velocities(points, steps)):
-                values *= slopes[index]
-                values += offsets[index]
+            for index, gusts in enumerate(wind.turned_gusts(steps)):
+                values = gusts * slopes[index]
+                values += shifts[index, :, None]
                 result[:, :, index] = np.rint(values, out=values).astype("<i2").T
             return result
 
         return self._by_steps(rounded)
 
-    def planes(self, points: Indices, backward: bool) -> Iterator[Array]:
-        """The gusts, shaped (component, step, point), run by run."""
+    def planes(self, points: Indices, backward: bool) -> Iterator[list[Array]]:
+        """Each component's gusts, shaped (step, point), run by run."""
+        wind, order = _WindAt(self, points), slice(None, None, -1 if backward else 1)
 
-        def turned(steps: range) -> Array:
-            values = self._gusts(points, steps).mT
-            return (values[:, ::-1] if backward else values).astype("<f4", order="C")
+        def transposed(steps: range) -> list[Array]:
+            return [each.T[order].astype("<f4", order="C") for each in wind.gusts(steps)]
 
-        return self._by_steps(turned, backward)
+        return self._by_steps(transposed, backward)
+
+
+class _WindAt:
+    """The wind at some of a grid's points. Its arrays are shaped (point, step), and only read."""
+
+    def __init__(self, grid: RotorGrid, points: Indices) -> None:
+        self._field, self._components = grid.field, grid.components
+        self._read, self._speeds = row_reader(points), grid.field.mean_speed[points]
+        angles = grid.field.flow_angle[points], grid.field.inclination[points]
+        self._axes = wind_axes(*angles) if np.any(angles) else None
+        self.means = self._speeds * (np.eye(3, 1) if self._axes is None else self._axes[:, 0].T)
+        """Along x, y and z, shaped (axis, point)."""
+
+    def gusts(self, steps: range) -> list[Array]:
+        """u, v and w. These formats have one mean speed, so any change in it is a part of u."""
+        field, window = self._field, as_slice(steps)
+        gusts = [
+            self._read(field[name], window)
+            if name in self._components
+            else np.zeros((len(self._speeds), len(steps)), np.float32)
+            for name in "uvw"
+        ]
+        if field.speed_factor is not None:
+            gusts[0] = gusts[0] + np.outer(self._speeds, field.speed_factor[window] - 1)
+        return [each.astype(np.float32, copy=False) for each in gusts]
+
+    def turned_gusts(self, steps: range) -> list[Array]:
+        """Along x, y and z."""
+        if self._axes is None:
+            return self.gusts(steps)
+        turned = self._axes.mT.astype(np.float32) @ np.stack(self.gusts(steps), axis=1)
+        return list(turned.swapaxes(0, 1))
 
 
 class GridExporter(Exporter):

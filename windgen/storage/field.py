@@ -1,5 +1,7 @@
 """A field of wind or waves, in memory or in its file."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -8,10 +10,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import h5py
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.lazy import h5py
 from windgen._util.text import Words, aligned
 from windgen.errors import InputError
 from windgen.storage.hdf5 import (
@@ -120,7 +122,7 @@ class Field(Mapping[str, Any]):
         attrs: dict[str, Any],
         records: Mapping[str, Any],
         file: h5py.File | None = None,
-    ) -> "Field":
+    ) -> Field:
         """Without wind there are no points, and without waves no gauges."""
         empty: dict[str, Any] = {
             key: [] if key in _TEXTS else np.empty(0) for key in (*POINT_DATA, "gauge_x")
@@ -168,7 +170,7 @@ class Field(Mapping[str, Any]):
         if self.is_closed:
             raise InputError(f"{self.path} is closed; use the field inside its `with` block")
 
-    def to_xarray(self) -> "xarray.Dataset":
+    def to_xarray(self) -> xarray.Dataset:
         """A copy of the whole field, laid out as xarray opens its file. Needs the extra `xarray`.
 
         Returns
@@ -187,7 +189,7 @@ class Field(Mapping[str, Any]):
 
         return as_dataset(self)
 
-    def plot(self, points: Words = None, components: Words = None) -> "Figure":
+    def plot(self, points: Words = None, components: Words = None) -> Figure:
         """Draws histories against time, one chart for each component. Needs the extra `plot`.
 
         Parameters
@@ -215,7 +217,7 @@ class Field(Mapping[str, Any]):
         if self._file is not None:
             self._file.close()
 
-    def __enter__(self) -> "Field":
+    def __enter__(self) -> Field:
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -282,7 +284,7 @@ def field_in(file: h5py.File, path: Path) -> Field:
         raise InputError(f"{path} does not hold a whole field") from None
 
 
-def as_field(source: "str | os.PathLike[str] | Field") -> AbstractContextManager[Field]:
+def as_field(source: str | os.PathLike[str] | Field) -> AbstractContextManager[Field]:
     """For a `with` block, which closes the field only if it was opened here."""
     if isinstance(source, Field):
         source.require_open()

@@ -1,28 +1,33 @@
 """The conventions of every HDF5 file that windgen writes."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.lazy import h5py
 from windgen.errors import InputError
 from windgen.storage.atomic import atomic_path, temporary_beside
 from windgen.version import __version__
 
 FORMAT_VERSION = 1
-VERSIONS = {
-    "format_version": FORMAT_VERSION,
-    "windgen_version": __version__,
-    "numpy_version": np.__version__,
-    "h5py_version": h5py.__version__,
-    "hdf5_version": h5py.version.hdf5_version,
-}
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+def versions() -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "windgen_version": __version__,
+        "numpy_version": np.__version__,
+        "h5py_version": h5py.__version__,
+        "hdf5_version": h5py.version.hdf5_version,
+    }
 
 
 @contextmanager
@@ -31,7 +36,7 @@ def create_file(path: Path, force: bool) -> Iterator[h5py.File]:
         # Locking fails on NFS and Lustre, and nobody else knows the temporary name.
         file = h5py.File(temporary, "x", locking=False, track_order=True)
         try:
-            file.attrs.update(VERSIONS)
+            file.attrs.update(versions())
             yield file
         except BaseException:
             # On a full disk closing fails too, and would hide the cause.
@@ -148,14 +153,12 @@ def get_rows(array: Any, rows: Indices, columns: slice = slice(None)) -> Array:
     )
 
 
-def read_rows(array: Any, rows: Indices, columns: slice, out: Array) -> None:
-    """As `get_rows`, for rows that may be far from their order in the array."""
-    order = np.argsort(rows)
-    for first, end in _runs(ascending := rows[order]):
-        places = order[first:end]
-        is_unbroken = (np.diff(places) == 1).all()
-        where = slice(places[0], places[-1] + 1) if is_unbroken else places
-        out[where] = array[ascending[first] : ascending[end - 1] + 1, columns]
+def row_reader(rows: Indices) -> Callable[[Any, slice], Array]:
+    """Reads some columns of these rows, however they are ordered. It may return a view."""
+    if (np.diff(rows) == 1).all():
+        return lambda array, columns: array[rows[0] : rows[-1] + 1, columns]
+    ascending, places = np.unique(rows, return_inverse=True)
+    return lambda array, columns: get_rows(array, ascending, columns).take(places, axis=0)
 
 
 def _runs(rows: Indices) -> Iterator[tuple[int, int]]:

@@ -1,14 +1,16 @@
 """The records that a field passes through, as its datasets; and a stored field as records."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.lazy import h5py
 from windgen.errors import InputError
 from windgen.storage.field import MEASURED_GROUP, field_in, wind_components
 from windgen.storage.hdf5 import FORMAT_VERSION, add_dataset, add_index

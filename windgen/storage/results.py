@@ -1,5 +1,7 @@
 """Any file's histories by name, and the files that are worked out from a field."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -7,10 +9,10 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.lazy import h5py
 from windgen._util.text import aligned, suggestion
 from windgen.errors import InputError
 from windgen.storage.field import COMPONENTS, POINT_COORDINATES, Field

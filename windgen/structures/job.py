@@ -1,20 +1,21 @@
 """What the files that are worked out from a field have in common."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
 
-import h5py
-
 from windgen._util.arrays import Array
+from windgen._util.lazy import h5py
 from windgen._util.machine import allowed_memory
 from windgen._util.text import format_size
 from windgen.errors import InputError
 from windgen.storage.atomic import check_destination
 from windgen.storage.field import Field, is_periodic
-from windgen.storage.hdf5 import VERSIONS, add_time_axis, create_file
+from windgen.storage.hdf5 import add_time_axis, create_file, versions
 from windgen.synthesis.transform import Harmonics
 
 _INHERITED = ("title", "seed", "realization", "method", "scheme")
@@ -51,6 +52,6 @@ class Job:
             else h5py.File(self.output, "w", track_order=True)
         ) as file:
             inherited = {key: attrs[key] for key in _INHERITED}
-            file.attrs.update(VERSIONS | inherited, content=content, config=self.config, dt=dt)
+            file.attrs.update(versions() | inherited, content=content, config=self.config, dt=dt)
             add_time_axis(file, len(self.field.time) * substeps, dt)
             yield file

@@ -94,7 +94,7 @@ def _line_through(offsets: Array, towards: Array) -> tuple[int, Array]:
     while True:
         length = np.linalg.norm(towards)
         along = offsets @ towards / length
-        aside = np.abs(np.cross(offsets, towards / length)[:, 2])
+        aside = np.abs(offsets @ _normal(towards) / length)
         # Rounding turns a short line, so it is followed a little further each time.
         on_line = (aside <= 3 * _NEAR) & (np.abs(along) <= 2.5 * length)
         furthest = offsets[np.where(on_line, np.abs(along), 0).argmax()]
@@ -104,11 +104,13 @@ def _line_through(offsets: Array, towards: Array) -> tuple[int, Array]:
         towards = furthest
 
 
+def _normal(direction: Array) -> Array:
+    return np.array([direction[1], -direction[0], 0])
+
+
 def _along(direction: Array, positions: Array, tolerance: float) -> Lattice:
     along = (positions - positions[0]) @ direction
-    across = np.column_stack(
-        [-positions[:, 2], np.cross(positions - positions[0], direction)[:, 2]]
-    )
+    across = np.column_stack([-positions[:, 2], (positions - positions[0]) @ _normal(direction)])
     line_of = clusters(across, _NEAR)
     spacing = _spacing(along, line_of)
     along /= spacing

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -16,6 +16,8 @@ from windgen._util.ranges import share
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+"""`Workers.map`, or Python's own `map` for work that is already in a worker."""
 
 PROCESS_BYTES = 80 * 10**6
 """Python and the libraries, before any work."""

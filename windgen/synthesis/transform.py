@@ -28,7 +28,8 @@ class LineTransform:
         """Re y, along the last axis. No line may lie above the Nyquist frequency."""
         if not self.is_periodic:
             return np.ascontiguousarray(self.complex_sum(coefficients).real)
-        spectrum = np.zeros((*coefficients.shape[:-1], self.size // 2 + 1), coefficients.dtype)
+        spectrum = np.empty((*coefficients.shape[:-1], self.size // 2 + 1), coefficients.dtype)
+        spectrum[..., : self._lines.start] = spectrum[..., self._lines.stop :] = 0
         # The inverse real FFT divides by its length, and counts all lines twice but the last.
         lines = slice(self._lines.start, self._lines.stop)
         np.multiply(coefficients, self.size / 2, out=spectrum[..., lines])

@@ -1,11 +1,13 @@
 """Writes a pile's part of the file of `windgen loads`, and warns where Morison does not hold."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 
-import h5py
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.lazy import h5py
 from windgen.storage.field import sample_type
 from windgen.storage.hdf5 import add_dataset, add_index
 from windgen.storage.results import add_history

@@ -12,7 +12,7 @@ from windgen.synthesis.phases import RandomStream
 from windgen.synthesis.process import Block, Group, Progress, Setup
 from windgen.synthesis.resources import PROCESS_BYTES, workers
 
-# In bytes. With larger ones, the threads are busy enough, and memory is dearer than time.
+# In bytes. With larger dense ones, the threads are busy enough, and memory is dearer than time.
 _SMALL_FACTORS = 100 * 10**6
 
 
@@ -61,7 +61,8 @@ class FftGenerator(Generator):
             if self._peak_memory > budget:
                 group.on_disk = True
         for group in self._coherent:
-            group.overlaps = group.source.keep or group.source.footprint.shared < _SMALL_FACTORS
+            is_small = group.source.footprint.shared < _SMALL_FACTORS
+            group.overlaps = group.source.keep or not self.is_dense or is_small
             if self._peak_memory > budget:
                 group.overlaps = False
 

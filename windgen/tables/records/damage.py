@@ -1,12 +1,14 @@
 """Damage on which the libraries that read binary records would hang or crash, and not raise."""
 
+from __future__ import annotations
+
 import io
 import math
 import struct
 import zlib
 from collections.abc import Iterator
 
-import h5py
+from windgen._util.lazy import h5py
 
 # A MAT file's types of element, and for each class of array how many elements it has if real.
 _MATRIX, _COMPRESSED = 14, 15

@@ -1,5 +1,7 @@
 """NetCDF, HDF5 and MATLAB files, whose variables become the columns of a log."""
 
+from __future__ import annotations
+
 import io
 import math
 import re
@@ -9,10 +11,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, partial
 from typing import Any, NamedTuple
 
-import h5py
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.lazy import h5py
 from windgen.errors import InputError
 from windgen.tables.headings import find_column
 from windgen.tables.records import damage
@@ -71,7 +73,7 @@ class _Variable(NamedTuple):
             raise InputError(_DAMAGED) from None
 
 
-def open_variables(data: bytes, time_name: str) -> tuple[str, "Variables"] | None:
+def open_variables(data: bytes, time_name: str) -> tuple[str, Variables] | None:
     """None if it is no such file."""
     if data.startswith(b"CDF\x05"):
         raise InputError("is NetCDF's CDF-5, which is not read; convert it with nccopy -k nc4")

@@ -33,6 +33,10 @@ class RingShape(NamedTuple):
     exact: float
     """The longest lag, in cells, that has its true coherence."""
 
+    def wavenumbers(self, is_even: bool) -> int:
+        """Those that need a matrix of their own."""
+        return self.cells // 2 + 1 if is_even else self.cells
+
 
 class RowCoherence:
     """The coherence between a lattice's rows, as a function of the lag along them.
@@ -84,7 +88,7 @@ class _RingStrip:
     def __init__(self, source: RowCoherence, shape: RingShape, rows: Indices, run: range) -> None:
         self.rows = as_slice(run)
         own, others, half = rows[self.rows], rows[: run.stop], shape.cells / 2
-        lags = np.arange(shape.cells // 2 + 1 if source.is_even else shape.cells, dtype=float)
+        lags = np.arange(shape.wavenumbers(source.is_even), dtype=float)
         self._shape, lags = (len(lags), len(own), len(others)), lags[:, None, None]
         if (offsets := source.lattice.offsets).any():
             lags = lags + (offsets[own, None] - offsets[others])
@@ -109,7 +113,7 @@ class Ring:
     def __init__(self, source: RowCoherence, shape: RingShape, rows: Indices | None = None) -> None:
         """`rows` are those of the lattice that it holds; by default all."""
         self.source, self.cells = source, shape.cells
-        self.wavenumbers = shape.cells // 2 + 1 if source.is_even else shape.cells
+        self.wavenumbers = shape.wavenumbers(source.is_even)
         rows = np.arange(source.lattice.rows) if rows is None else rows
         self.rows = len(rows)
         runs = pieces_within(range(self.rows), _ENTRIES_AT_ONCE, self.rows * self.wavenumbers)

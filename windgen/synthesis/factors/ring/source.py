@@ -6,11 +6,10 @@ measured against the target itself, so the figure includes the ring's own error.
 
 import math
 from bisect import bisect
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
@@ -27,7 +26,7 @@ from windgen.synthesis.factors.ring.tiles import RingTile, cut_up, some_wavenumb
 from windgen.synthesis.lattice import find_lattice
 from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.process import Group, Setup
-from windgen.synthesis.resources import Workers
+from windgen.synthesis.resources import Map, Workers
 
 _PANEL_RATIO = 16
 # Where lines are many, narrow panels pay: they need fewer products for each line.
@@ -41,8 +40,8 @@ _NEGLIGIBLE_SHARE_OF_TOLERANCE = 0.2
 _SLACK = 0.005
 # Up to this size, each thread takes whole panels. The threads share the knots of a larger one.
 _SMALL_PANEL_BYTES = 60 * 10**6
-
-_Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+# For each channel, while a factor is compared with the target.
+_MEASURING_BYTES = 1500
 
 
 class RingSource(FactorSource):
@@ -74,17 +73,24 @@ class RingSource(FactorSource):
         )
 
     def _ring_footprints(self) -> Iterator[Footprint]:
+        rows, is_even = self._rows.lattice.rows, self._rows.is_even
+        matrix, exact = (
+            rows**2 * self._rows.dtype(each).itemsize for each in (self._dtype, DOUBLE)
+        )
         for run in self.runs:
             if run.shape and not run.is_dense:
-                count = run.shape.cells // 2 + 1 if self._rows.is_even else run.shape.cells
-                entries = count * self._rows.lattice.rows**2
-                knot, exact = (
-                    entries * self._rows.dtype(t).itemsize for t in (self._dtype, DOUBLE)
+                count = run.shape.wavenumbers(is_even)
+                known, tiles = (
+                    len(self._wavenumbers(count)[0]),
+                    count * matrix * (rows + 16) // (2 * rows),
                 )
-                knots = [self._knot_count(bands) * knot for bands in self._panels(run.bands)]
-                geometry = 4 * entries * (1 if self._rows.is_even else 6)
-                sampled = 400 * self._coherence.size
-                yield Footprint(geometry + max(knots), exact + knot + sampled, sum(knots))
+                knots = [self._knot_count(bands) for bands in self._panels(run.bands)]
+                geometry = count * rows**2 * (4 if is_even else 24)
+                yield Footprint(
+                    shared=geometry + max(knots) * (known * matrix + tiles),
+                    per_worker=max(known * exact, tiles) + _MEASURING_BYTES * self._coherence.size,
+                    to_keep=sum(knots) * tiles,
+                )
 
     def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         runs = [run for run in self.runs if overlap(run.bands, self.wanted)]
@@ -132,7 +138,7 @@ class RingSource(FactorSource):
     def _knot_count(self, bands: range) -> int:
         return min(knots_for(*self._span(bands), self._tolerance, 3), len(bands))
 
-    def _cover(self, ring: Ring, bands: range, mapped: _Map) -> Iterator[tuple[range, Factor]]:
+    def _cover(self, ring: Ring, bands: range, mapped: Map) -> Iterator[tuple[range, Factor]]:
         if not overlap(bands, self.wanted):
             return
         count = self._knot_count(bands)
@@ -147,7 +153,7 @@ class RingSource(FactorSource):
             yield from self._cover(ring, bands[cut:], mapped)
             yield from self._cover(ring, bands[:cut], mapped)
 
-    def _at_each_line(self, bands: range, ring: Ring, mapped: _Map) -> Factor:
+    def _at_each_line(self, bands: range, ring: Ring, mapped: Map) -> Factor:
         lines = (np.array(bands) + 1) * self._grid.spacing
 
         def weights(f: Array) -> Array:
@@ -157,7 +163,7 @@ class RingSource(FactorSource):
         self._record(lines.tolist(), errors)
         return factor
 
-    def _interpolated(self, bands: range, count: int, ring: Ring, mapped: _Map) -> Factor | None:
+    def _interpolated(self, bands: range, count: int, ring: Ring, mapped: Map) -> Factor | None:
         """None if it is not close enough."""
         low, high = self._span(bands)
         log_f = lobatto_nodes(math.log(low), math.log(high), count)
@@ -181,7 +187,7 @@ class RingSource(FactorSource):
         return factor
 
     def _factor(
-        self, ring: Ring, knot_f: list[float], weights: Callable[[Array], Array], mapped: _Map
+        self, ring: Ring, knot_f: list[float], weights: Callable[[Array], Array], mapped: Map
     ) -> tuple[Factor, dict[float, float]]:
         """Also its errors at the repaired knots, and at the lowest, where the ring is tightest."""
         for known in self._wavenumbers(ring.wavenumbers):
@@ -205,7 +211,7 @@ class RingSource(FactorSource):
         return [some, np.arange(count)] if may_do else [np.arange(count)]
 
     def _tiles(
-        self, ring: Ring, known: Indices, knot_f: list[float], mapped: _Map
+        self, ring: Ring, known: Indices, knot_f: list[float], mapped: Map
     ) -> tuple[list[list[RingTile]], list[float]]:
         """Also a bound on each knot's repair."""
         shape = len(known), ring.rows, len(knot_f), ring.rows
@@ -217,7 +223,9 @@ class RingSource(FactorSource):
 
         repairs = list(mapped(fill, range(len(knot_f))))
         self._diagnostics.count_factorisations(len(knot_f))
-        return list(cut_up(knots, known, _NEGLIGIBLE_SHARE_OF_TOLERANCE * self._tolerance)), repairs
+        return cut_up(
+            knots, known, _NEGLIGIBLE_SHARE_OF_TOLERANCE * self._tolerance, mapped
+        ), repairs
 
     def _error(self, factor: Factor, f: float) -> float:
         return self._target.error(f, factor.covariance(f), self._dtype)

@@ -4,13 +4,13 @@ A factor is smooth in the wavenumber, but for the lowest ones. And the shorter t
 rows it links.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice, pieces
+from windgen.synthesis.resources import Map
 
 # A tile's wavenumbers and rows. Fewer rows follow the band of a large factor more closely.
 _TILE, _TILE_IF_LARGE, _LARGE = (8, 32), (16, 16), 64
@@ -36,25 +36,28 @@ def some_wavenumbers(count: int) -> Indices:
     return np.array(chosen)
 
 
-def cut_up(factors: Array, known: Indices, negligible: float) -> Iterator[list[RingTile]]:
+def cut_up(factors: Array, known: Indices, negligible: float, mapped: Map) -> list[list[RingTile]]:
     """For each run of wavenumbers, its tiles from the first row on.
 
     `factors` are those at the `known` wavenumbers, shaped (wavenumber, row, knot, column).
     """
-    real = factors.view(factors.real.dtype)
-    width = factors.itemsize // real.itemsize
-    firsts = np.array([(np.abs(each) > negligible).any(axis=1).argmax(axis=1) for each in real])
     depth, height = _TILE_IF_LARGE if factors.shape[1] > _LARGE else _TILE
-    for wavenumbers in pieces(range(known[-1] + 1), depth):
-        used, weights = _cubic_weights(known, wavenumbers)
-        tiles = []
+
+    def first_columns(own: Array) -> Indices:
+        return (np.abs(own).max(axis=1) > negligible).argmax(axis=1)
+
+    def tiles_of(wavenumbers: range) -> list[RingTile]:
+        (used, weights), tiles = _cubic_weights(known, wavenumbers), []
         for rows in map(as_slice, pieces(range(factors.shape[1]), height)):
-            columns = slice(min(firsts[used, rows].min() // width, rows.start), rows.stop)
-            values = np.ascontiguousarray(factors[used, rows, :, columns])
+            columns = slice(min(firsts[used, rows].min(), rows.start), rows.stop)
+            values = factors[used, rows, :, columns].copy()
             if weights is not None:
                 values = np.tensordot(weights.astype(values.dtype), values, 1)
             tiles.append(RingTile(wavenumbers, rows, columns, values))
-        yield tiles
+        return tiles
+
+    firsts = np.array(list(mapped(first_columns, factors)))
+    return list(mapped(tiles_of, pieces(range(known[-1] + 1), depth)))
 
 
 def _cubic_weights(known: Indices, wanted: range) -> tuple[slice, Array | None]:
