@@ -13,6 +13,7 @@ import yaml
 
 import windgen
 from cases import LAYOUTS, case, channels, cloud, line
+from felt import wall
 from windgen.config.loading import as_document
 from windgen.config.sweep import Sweep
 from windgen.run.campaign.existing import CampaignOptions
@@ -343,8 +344,20 @@ def test_ranks_share_a_campaign(serial, tmp_path):
         case(method="ar", order=2),
         case(cloud(60), method="sparse", N=200)
         | {"nonstationary": {"speed": RAMP, "turbulence": "evolutionary"}},
+        case(wall(9, 7, lowest=20, height=90), method="grid", N=700),
+        case(wall(11, 4), method="sfft", N=700),
+        case(wall(11, 4), method="sparse", N=100),
     ],
-    ids=["sfft", "fewer bands than ranks", "scratch", "ar", "sparse storm"],
+    ids=[
+        "sfft",
+        "fewer bands than ranks",
+        "scratch",
+        "ar",
+        "sparse storm",
+        "grid",
+        "repair",
+        "sparse repair",
+    ],
 )
 def test_ranks_split_one_field(tmp_path, config):
     result = launch(tmp_path, config, "--memory=110MB" if "waves" in config else "-q", ranks=3)
@@ -363,7 +376,7 @@ from windgen.synthesis import groups
 def fail(*arguments):
     raise RuntimeError("a fault on one rank")
 if MPI.COMM_WORLD.rank == {rank}:
-    groups._sum = fail
+    groups.CoherentGroup._in_order = fail
 main()
 """
 

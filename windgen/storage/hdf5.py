@@ -148,9 +148,8 @@ def put_rows(array: Any, rows: Indices, start: int, values: Array) -> None:
 
 def get_rows(array: Any, rows: Indices, columns: slice = slice(None)) -> Array:
     """Read rows in any order, each unbroken run in one piece."""
-    return np.vstack(
-        [array[rows[first] : rows[end - 1] + 1, columns] for first, end in _runs(rows)]
-    )
+    parts = [array[rows[first] : rows[end - 1] + 1, columns] for first, end in _runs(rows)]
+    return parts[0] if len(parts) == 1 and parts[0].flags.owndata else np.vstack(parts)
 
 
 def row_reader(rows: Indices) -> Callable[[Any, slice], Array]:

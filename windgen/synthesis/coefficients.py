@@ -3,6 +3,7 @@
 That is for `single` (Shinozuka and Jan 1972); the other schemes keep several terms in each band.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,8 +41,27 @@ class Coefficients:
         every_line_a_term = any(isinstance(each, PeriodSum) for each in self.summations)
         return every_line_a_term or self.grid.scheme == "deodatis"
 
+    @property
+    def is_unmixed(self) -> bool:
+        """Whether each line stays a term of its own. Its phasor can then wait for `finisher`.
+
+        Without it a coefficient is mostly real, and takes half the room.
+        """
+        return all(isinstance(each, PeriodSum) for each in self.summations)
+
+    def finisher(self, member: Channels, stream: RandomStream) -> Callable[[Array], Array]:
+        """Turns some rows of what `of` gave, with all the bands, into their coefficients."""
+        if not self.is_unmixed:
+            return lambda values: values
+        phasors = stream.phasors(self.grid, member.indices, self.grid.bands, self.dtype).T.copy()
+        return lambda values: values * phasors
+
     def of(self, bands: range, factor: Factor, stream: RandomStream) -> list[Array]:
         """One array for each member."""
+        if self.is_unmixed:
+            return self._line_by_line(
+                bands, factor, [np.ones((1, 1), self.dtype)] * len(self.members)
+            )
         phasors = [
             stream.phasors(self.grid, factor.inputs(m), bands, self.dtype) for m in self.members
         ]

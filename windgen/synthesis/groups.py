@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import ExitStack
 from functools import partial
+from itertools import chain, zip_longest
 
 import numpy as np
 
-from windgen._util.arrays import Array, Indices
+from windgen._util.arrays import Array
 from windgen._util.ranges import aligned_pieces, as_slice, overlap
 from windgen.synthesis.accuracy import Errors
 from windgen.synthesis.coefficients import Coefficients
@@ -17,10 +18,14 @@ from windgen.synthesis.phases import PAGE_BANDS, RandomStream, complex_type
 from windgen.synthesis.process import Block, Channels, Group, Progress, Setup
 from windgen.synthesis.resources import Communicator, Resources, Workers
 from windgen.synthesis.store import Store, open_store
-from windgen.synthesis.summation import ShiftedSum, SingleSum, Summation, cheapest_summation
+from windgen.synthesis.summation import (
+    VECTOR_ROWS,
+    ShiftedSum,
+    SingleSum,
+    Summation,
+    cheapest_summation,
+)
 
-# The FFT runs this many rows side by side in vector registers.
-_VECTOR_ROWS = 4
 # Matrix products need about this many columns to reach full speed.
 _PRODUCT_COLUMNS = 128
 # Arrays of a chunk's size that one task holds at a time.
@@ -29,9 +34,9 @@ _CHUNK_COPIES = 4
 _Task = Callable[[], Block]
 
 
-def _rows_per_task(row_bytes: int, resources: Resources) -> int:
-    rows = resources.items_per_chunk(row_bytes / _CHUNK_COPIES, _VECTOR_ROWS)
-    return rows - rows % _VECTOR_ROWS or rows
+def _rows_per_task(row_bytes: int, resources: Resources, vector_rows: int = VECTOR_ROWS) -> int:
+    rows = resources.items_per_chunk(row_bytes / _CHUNK_COPIES, vector_rows)
+    return rows - rows % vector_rows or rows
 
 
 def _collected(
@@ -87,7 +92,8 @@ class IndependentGroup:
 class CoherentGroup:
     """A factor needs all channels at one frequency, and an FFT all frequencies of one channel.
 
-    With MPI, each rank stores some of the bands, and then sums some of the rows.
+    With MPI, the ranks share the work on the factors. Each stores some of the bands, and then
+    sums some of the rows.
     """
 
     def __init__(self, group: Group, source: FactorSource, setup: Setup) -> None:
@@ -106,10 +112,15 @@ class CoherentGroup:
         self._coefficients = Coefficients(grid, group.members, self._summations, dtype)
         self._terms = sum(each.terms for each in self._summations)
         self._band_bytes = group.size * self._terms * self._complex.itemsize
-        self._bands = source.wanted = resources.comm.share(grid.bands)
-        self.store_bytes = self._band_bytes * -(-len(grid.bands) // resources.comm.size)
+        self._dealt = resources.comm.deal(grid.bands, PAGE_BANDS)
+        self._runs = self._dealt[resources.comm.rank]
+        assert group.coherence
+        is_real = group.coherence.is_real and not any(m.delays.any() for m in group.members)
+        self._stored = dtype if is_real and self._coefficients.is_unmixed else self._complex
+        most_bands = max(sum(map(len, runs)) for runs in self._dealt)
+        self.store_bytes = group.size * self._terms * self._stored.itemsize * most_bands
         row_bytes = max(each.row_samples for each in self._summations) * dtype.itemsize
-        self._rows = _rows_per_task(row_bytes, resources)
+        self._rows = _rows_per_task(row_bytes, resources, self._summations[0].vector_rows)
         chunk_bytes = min(self._bands_by_product, len(grid.bands)) * self._band_bytes
         self.task_bytes = max(min(self._rows, group.size) * row_bytes, _CHUNK_COPIES * chunk_bytes)
 
@@ -126,23 +137,23 @@ class CoherentGroup:
         return self._resources.items_per_chunk(max(matrix_bytes, self._band_bytes))
 
     def blocks(self, stream: RandomStream, workers: Workers, progress: Progress) -> Iterator[Block]:
-        size, own, comm = self._group.size, self._bands, self._resources.comm
+        size, count, comm = self._group.size, sum(map(len, self._runs)), self._resources.comm
         folder = self._resources.scratch_folder
         audit = FactorAudit(self._group, self._grid) if self.errors is None else None
         with ExitStack() as stack:
             stores = [
                 stack.enter_context(
-                    open_store((size, len(own), each.terms), self._complex, self.on_disk, folder)
+                    open_store((size, count, each.terms), self._stored, self.on_disk, folder)
                 )
                 for each in self._summations
             ]
             for done in self._fill_stores(stores, stream, audit, workers):
-                progress(0.75 * len(stores) * size * done / len(own))
+                progress(0.75 * len(stores) * size * done / count)
             if audit:
                 self.errors = audit.errors(comm)
             self.source.release()
             for parts in zip(self._group.members, self._summations, stores, strict=True):
-                for block in _collected(self._sums(*parts), workers, comm):
+                for block in _collected(self._sums(*parts, stream), workers, comm):
                     progress(0.25 * len(block.channels))
                     yield block
 
@@ -152,8 +163,9 @@ class CoherentGroup:
         """Yields the number of bands in each chunk that is done."""
         earlier: list[Future[int]] = []
         for bands, factor in self.source.segments(workers):
-            own = overlap(bands, self._bands)
-            chunks = aligned_pieces(own, self._bands_per_task(factor), PAGE_BANDS)
+            own = [each for run in self._runs if (each := overlap(bands, run))]
+            size = self._bands_per_task(factor)
+            chunks = [each for run in own for each in aligned_pieces(run, size, PAGE_BANDS)]
             running = workers.start(partial(self._fill, stores, factor, stream), chunks)
             # An exact factor is worked out as it is used, and only then known to need no repair.
             runs_on = self.overlaps and not factor.forms_matrices
@@ -165,19 +177,31 @@ class CoherentGroup:
         yield from (each.result() for each in earlier)
 
     def _fill(self, stores: list[Store], factor: Factor, stream: RandomStream, bands: range) -> int:
-        first = self._bands.start
+        before = sum(len(overlap(run, range(bands.start))) for run in self._runs)
         for store, values in zip(stores, self._coefficients.of(bands, factor, stream), strict=True):
-            store.put(range(bands.start - first, bands.stop - first), values)
+            store.put(range(before, before + len(bands)), values)
         return len(bands)
 
-    def _sums(self, member: Channels, summation: Summation, store: Store) -> Iterator[_Task | None]:
-        comm = self._resources.comm
+    def _sums(
+        self, member: Channels, summation: Summation, store: Store, stream: RandomStream
+    ) -> Iterator[_Task | None]:
+        comm, finish = self._resources.comm, self._coefficients.finisher(member, stream)
+
+        def block(rows: range, parts: list[Array]) -> Block:
+            coefficients = finish(self._in_order(parts))
+            return Block(member.indices[as_slice(rows)], 0, summation.histories(coefficients))
+
         for runs in comm.rounds(len(member), self._rows):
             parts = comm.alltoall([store.get(rows) for rows in runs])
-            rows = runs[comm.rank]
-            yield partial(_sum, member.indices[as_slice(rows)], summation, parts) if rows else None
+            yield partial(block, runs[comm.rank], parts) if runs[comm.rank] else None
 
-
-def _sum(channels: Indices, summation: Summation, parts: list[Array]) -> Block:
-    coefficients = np.concatenate(parts, axis=1) if parts[1:] else parts[0]
-    return Block(channels, 0, summation.histories(coefficients))
+    def _in_order(self, parts: list[Array]) -> Array:
+        """Joins the bands that each rank has stored."""
+        if len(parts) == 1:
+            return parts[0]
+        by_rank = (
+            np.split(part, np.cumsum([len(run) for run in runs[:-1]], dtype=int), axis=1)
+            for part, runs in zip(parts, self._dealt, strict=True)
+        )
+        in_turn = chain.from_iterable(zip_longest(*by_rank))
+        return np.concatenate([each for each in in_turn if each is not None], axis=1)

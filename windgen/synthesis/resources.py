@@ -12,12 +12,12 @@ from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-from windgen._util.ranges import share
+from windgen._util.ranges import aligned_pieces, pieces, share
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
-"""`Workers.map`, or Python's own `map` for work that is already in a worker."""
+"""One of the maps of `Workers`, or Python's own `map` for work that is already in a worker."""
 
 PROCESS_BYTES = 80 * 10**6
 """Python and the libraries, before any work."""
@@ -40,6 +40,16 @@ class Communicator:
         for start in range(0, count, most * self.size):
             rows = range(start, min(start + most * self.size, count))
             yield [self.share(rows, rank) for rank in range(self.size)]
+
+    def deal(self, bands: range, page: int) -> list[list[range]]:
+        """For each rank, runs of bands from all over the range, as their cost varies."""
+        if self.size == 1:
+            return [[bands]]
+        runs = aligned_pieces(bands, max(1, min(page, len(bands) // (4 * self.size))), page)
+        return [runs[rank :: self.size] for rank in range(self.size)]
+
+    def allgather(self, item: Item) -> list[Item]:
+        return [item]
 
     def alltoall(self, parts: list[Item]) -> list[Item]:
         """Sends each rank its part, and receives one from each."""
@@ -73,8 +83,9 @@ class Resources:
 class Workers:
     """Threads that each run NumPy, which releases the interpreter lock."""
 
-    def __init__(self, executor: ThreadPoolExecutor, count: int) -> None:
+    def __init__(self, executor: ThreadPoolExecutor, count: int, comm: Communicator) -> None:
         self._executor = executor
+        self._comm = comm
         self._count = count
 
     def start(self, task: Callable[[Item], Result], items: Iterable[Item]) -> list[Future[Result]]:
@@ -91,6 +102,21 @@ class Workers:
         while pending:
             yield pending.popleft().result()
 
+    def among_ranks(
+        self, task: Callable[[Item], Result], items: Iterable[Item]
+    ) -> Iterator[Result]:
+        """As `map`, where all ranks ask for the same. Each works out some, and gets them all."""
+        comm = self._comm
+        if comm.size == 1:
+            yield from self.map(task, items)
+            return
+        items = list(items)
+        for run in pieces(range(len(items)), 4 * comm.size * self._count):
+            results = comm.allgather(
+                [*self.map(task, (items[i] for i in run[comm.rank :: comm.size]))]
+            )
+            yield from (results[index % comm.size][index // comm.size] for index in range(len(run)))
+
 
 @lru_cache(1)
 def _libraries(imported_modules: int) -> ThreadpoolController:
@@ -99,11 +125,11 @@ def _libraries(imported_modules: int) -> ThreadpoolController:
 
 
 @contextmanager
-def workers(count: int, threads: int) -> Iterator[Workers]:
+def workers(count: int, threads: int, comm: Communicator | None = None) -> Iterator[Workers]:
     """`count` workers; BLAS gets whatever they leave of `threads`."""
     executor = ThreadPoolExecutor(count)
     with _libraries(len(sys.modules)).limit(limits=max(1, threads // count)):
         try:
-            yield Workers(executor, count)
+            yield Workers(executor, count, comm or Communicator())
         finally:
             executor.shutdown(cancel_futures=True)

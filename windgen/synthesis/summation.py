@@ -16,11 +16,18 @@ from windgen.synthesis.grid import Grid
 from windgen.synthesis.phases import complex_type, turns_to_phasors
 from windgen.synthesis.transform import LineTransform
 
+VECTOR_ROWS = 4
+"""The FFT runs this many rows side by side in vector registers."""
+# Longer ones would then leave the cache.
+_LONGEST_IN_VECTORS = 500_000
+
 
 class Summation(ABC):
     terms: int
     row_samples: int
     """Real numbers held for one row while it is summed."""
+    vector_rows = VECTOR_ROWS
+    """The rows that are best summed at once."""
 
     @abstractmethod
     def spread(self, phasors: Array) -> Array:
@@ -64,6 +71,8 @@ class PeriodSum(Summation):
         lines = range(grid.bands.start * n + 1, grid.count * n + 1)
         self._transform = LineTransform(lines, grid.spacing * grid.dt / n, grid.steps, dtype)
         self.row_samples = _real_sum_samples(self._transform, grid) + 2 * len(lines)
+        if self._transform.size > _LONGEST_IN_VECTORS:
+            self.vector_rows = 1
 
     def spread(self, phasors: Array) -> Array:
         return phasors[:, :, None] * np.eye(self.terms, dtype=phasors.dtype)[:, None, :]

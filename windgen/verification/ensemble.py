@@ -1,6 +1,7 @@
 """The fields being verified, together with their target."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.machine import thread_count
 from windgen._util.ranges import as_slice, pieces_within
 from windgen.storage.field import Field
 from windgen.storage.hdf5 import get_rows
 from windgen.synthesis.grid import Grid
 from windgen.synthesis.process import Variances
+from windgen.synthesis.resources import Map, Workers, workers
 from windgen.verification import limits
 from windgen.verification.cross_spectra import CrossSpectra
 from windgen.verification.estimators import Periodogram
@@ -21,7 +24,8 @@ from windgen.verification.findings import Finding, Test
 from windgen.wind.layout import Places
 
 LONGEST_SEGMENT = 2**14
-_VALUES_AT_ONCE = 4 * 10**6
+_VALUES_AT_ONCE = 10**6
+_MOST_THREADS = 4
 _FEWEST_BINS_FOR_A_GAIN = 64
 # Single precision leaves noise below this share of the strongest bin.
 _FAINTEST = 1e-10
@@ -185,16 +189,28 @@ class Ensemble:
 
     @cached_property
     def extremes(self) -> list[dict[str, Extremes]]:
-        return [
-            {name: extremes_of(values) for name, values in f.components.items()}
-            for f in self.fields
-        ]
+        with self.workers() as pool:
+            return [
+                {name: extremes_of(values, pool.map) for name, values in f.components.items()}
+                for f in self.fields
+            ]
+
+    def workers(self) -> AbstractContextManager[Workers]:
+        """Filters and equivalents keep what they work out as they go, so they get one thread."""
+        threads = thread_count(None)
+        is_shared = self.transformed or self.grid.is_continuous
+        return workers(1 if is_shared else min(threads, _MOST_THREADS), threads)
 
 
-def extremes_of(values: Any) -> Extremes:
-    parts = []
-    for rows in pieces_within(range(len(values)), _VALUES_AT_ONCE, values.shape[1]):
+def extremes_of(values: Any, mapped: Map = map) -> Extremes:
+    def of_rows(rows: range) -> tuple[Array, Array, Array]:
         block = values[as_slice(rows)]
         with np.errstate(all="ignore"):
-            parts.append((block.min(axis=1), block.max(axis=1), block.var(axis=1, dtype=float)))
+            # From each row's first value, so that a constant one has no variance at all.
+            changes = np.subtract(block, block[:, :1], dtype=float)
+            mean = changes.mean(axis=1)
+            variance = np.vecdot(changes, changes) / block.shape[1] - mean**2
+            return block.min(axis=1), block.max(axis=1), variance
+
+    parts = mapped(of_rows, pieces_within(range(len(values)), _VALUES_AT_ONCE, values.shape[1]))
     return Extremes(*map(np.concatenate, zip(*parts, strict=True)))

@@ -22,6 +22,7 @@ class Periodogram:
         self.length = length
         self.is_tapered = is_tapered
         self._dt = dt
+        self._turns: dict[float, Array] = {}
         self._bins = slice(1, (length + 1) // 2)
         self.f = np.fft.rfftfreq(length, dt)[self._bins]
         self.spacing = 1 / (length * dt)
@@ -39,8 +40,15 @@ class Periodogram:
         """Shaped (segment, bin), after any axis of histories."""
         whole = history[..., : history.shape[-1] // self.length * self.length]
         segments = whole.reshape(*history.shape[:-1], -1, self.length)
-        taper = self._taper.astype(np.result_type(history, np.float32))
-        return np.fft.rfft(segments * taper)[..., self._bins]
+        taper = (self._taper * self.length**0.5).astype(np.result_type(history, np.float32))
+        # With any other `norm`, NumPy works in double precision.
+        return np.fft.rfft(segments * taper, norm="ortho")[..., self._bins]
+
+    def turns(self, lag: float) -> Array:
+        """exp(2 pi i f lag) at each bin."""
+        if lag not in self._turns:
+            self._turns[lag] = np.exp(2j * np.pi * self.f * lag)
+        return self._turns[lag]
 
     def response(self, offsets: Array) -> Array:
         """The density that a bin gets from a line of unit variance so many hertz away, times 2."""
@@ -70,7 +78,8 @@ class Periodogram:
 
 def mean_power(transforms: Array) -> Array:
     """The mean over the segments, of transforms shaped (row, segment, bin)."""
-    return (transforms.real**2 + transforms.imag**2).mean(axis=1)
+    power = transforms.real**2 + transforms.imag**2
+    return power[:, 0] if power.shape[1] == 1 else power.mean(axis=1)
 
 
 def correlation(first: Array, second: Array, reach: int, is_periodic: bool) -> Array:

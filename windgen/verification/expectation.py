@@ -52,7 +52,7 @@ class LineExpectation:
         self._bands = np.array(grid.bands)
         lowest = 1 / grid.channels
         self._offsets = [1.0] if grid.scheme == "single" else [(1 + lowest) / 2, lowest, 1.0]
-        self._transforms: dict[int, LineTransform] = {}
+        self._transforms: dict[int, tuple[LineTransform, Array]] = {}
         self._lines = self.lines(
             self._bands * grid.spacing, np.full(len(self._bands), grid.spacing)
         )
@@ -69,10 +69,14 @@ class LineExpectation:
     def covariances(self, first: int, second: int, count: int) -> Array:
         step = self._grid.spacing * self._grid.dt
         if count not in self._transforms:
-            self._transforms[count] = LineTransform(self._grid.bands, step, 2 * count - 1, DOUBLE)
+            turns = step * np.outer(self._offsets, np.arange(1 - count, count))
+            transform = LineTransform(self._grid.bands, step, 2 * count - 1, DOUBLE)
+            self._transforms[count] = transform, np.exp(2j * np.pi * turns)
+        transform, carriers = self._transforms[count]
         powers = np.array([self.spectra.at(first, second, f) * df for _, f, df in self._lines])
-        carriers = np.exp(2j * np.pi * step * np.outer(self._offsets, np.arange(1 - count, count)))
-        return (self._transforms[count].complex_sum(powers, 1 - count) * carriers).real
+        if not powers.any():
+            return np.zeros(carriers.shape)
+        return (transform.complex_sum(powers, 1 - count) * carriers).real
 
 
 class FilterExpectation:

@@ -1,6 +1,7 @@
 """A few hundred Fourier coefficients of every history, kept for the checks between points."""
 
 from collections.abc import Iterator
+from threading import Lock
 
 import numpy as np
 
@@ -36,21 +37,27 @@ class FourierSample:
         self.allowance = ensemble.allowance.of_coherence(window.f, periodogram.spacing)
         """How far the generator may have moved a coherence, at each bin."""
         self.usable = np.zeros((channels, len(window.bins)), bool)
+        self._lock = Lock()
+        self._whitening = np.zeros(self.usable.shape, np.float32)
         self.spectra = np.zeros((0, *self.usable.shape), np.float32)
         """The expected spectra, shaped (estimate and then any extremes, channel, bin)."""
         self.gain_error = np.zeros(channels)
         """The variance of a rescaled history's estimated factor, which is taken out of it."""
 
     def expect(self, channels: Indices, spectra: Array, usable: Array) -> None:
-        if not len(self.spectra):
-            self.spectra = np.zeros((len(spectra), *self.usable.shape), np.float32)
+        with self._lock:
+            if not len(self.spectra):
+                self.spectra = np.zeros((len(spectra), *self.usable.shape), np.float32)
         self.spectra[:, channels] = spectra
         self.usable[channels] = usable
+        self._whitening[channels] = 1 / np.sqrt(np.where(usable, self.spectra[0, channels], np.inf))
 
-    def keep(self, field: int, channels: Indices, transforms: Array) -> None:
+    def keep(self, field: int, channels: Indices, transforms: Array, gains: Array) -> None:
         """`transforms` are shaped (channel, segment, bin), with all the periodogram's bins."""
         if field < self._values.shape[1]:
-            self._values[channels, field] = transforms[:, :, self.window.bins][:, self._segments]
+            self._values[channels, field] = (
+                transforms[:, :, self.window.bins][:, self._segments] / gains[:, None]
+            )
 
     def runs(self, count: int, least_cost: int = 0) -> Iterator[slice]:
         """Cuts `count` rows or pairs into batches. Each item takes at least `least_cost` values."""
@@ -63,4 +70,4 @@ class FourierSample:
 
     def whitening(self, channels: Indices) -> Array:
         """One over each expected root spectrum, and zero at the bins that cannot be used."""
-        return np.where(self.usable[channels], self.spectra[0, channels], np.inf) ** -0.5
+        return self._whitening[channels]

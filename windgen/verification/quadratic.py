@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from windgen._util.arrays import Array
 from windgen.verification.findings import Comparison
 
 # Short of this many standard errors, no skewness could carry a statistic to the limit.
 _CLEARLY_FINE = 1.0
+_MOST_STEPS = 60
 
 
 class Spectra(NamedTuple):
@@ -77,11 +77,14 @@ def upper_tail_score(eigenvalues: Array, freedom: float, excess: float) -> float
     if spread == 0:
         return math.inf
     scaled, level = eigenvalues / spread, (eigenvalues.sum() + excess) / spread
-    highest = math.log(1 / max(scaled.max(), 1e-6) * (1 - 1e-9))
-
-    def negative_exponent(log_tilt: float) -> float:
-        tilt = math.exp(log_tilt)
-        return -freedom * (tilt * level + np.log1p(-tilt * scaled).sum())
-
-    best = minimize_scalar(negative_exponent, bounds=(-12, highest))
-    return math.sqrt(2 * max(-best.fun, 0))
+    # Any tilt gives a bound, and Newton's steps find the best. SciPy would slow the start.
+    low, high, tilt = 0.0, (1 - 1e-9) / max(scaled.max(), 1e-6), 0.0
+    for _ in range(_MOST_STEPS):
+        tilted = scaled / (1 - tilt * scaled)
+        slope = level - tilted.sum()
+        low, high = (tilt, high) if slope > 0 else (low, tilt)
+        step = slope / (tilted @ tilted)
+        tilt = tilt + step if low < tilt + step < high else (low + high) / 2
+        if abs(step) <= 1e-2 * min(tilt, high - tilt + abs(step)):
+            break
+    return math.sqrt(2 * max(freedom * (tilt * level + np.log1p(-tilt * scaled).sum()), 0))

@@ -1,7 +1,6 @@
 """Chooses, without randomness, the pairs that `verify` checks, and a few to check in detail."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from windgen._util.arrays import Array, Indices
 from windgen.wind.layout import Places
@@ -11,6 +10,8 @@ _SAMPLED_POINTS = 4
 _ANCHORS = 48
 _NEAREST = 14
 _FARTHER_NEIGHBOUR = 8
+# Up to so many places, trying every pair is quicker than importing SciPy.
+_TRIED_IN_TURN = 1500
 
 
 def spread_through(items: Indices, most: int) -> Indices:
@@ -50,8 +51,8 @@ def neighbours(positions: Array) -> dict[str, Indices]:
     # In units of the mesh, so that a coarse axis is not hidden behind a fine one.
     gaps = [np.diff(np.unique(values.round(6))) for values in positions.T]
     scaled = positions / [np.median(each) if len(each) else 1 for each in gaps]
-    around = KDTree(scaled).query(scaled, min(_NEAREST + 1, count))[1][:, 1:]
-    nearest = KDTree(positions).query(positions, 2)[1][:, 1:]
+    around = _nearest(scaled, min(_NEAREST, count - 1))
+    nearest = _nearest(positions, 1)
     around = np.hstack([nearest, around])
     offsets = scaled[around] - scaled[:, None]
     main_axes = np.abs(offsets).argmax(axis=2)
@@ -65,6 +66,18 @@ def neighbours(positions: Array) -> dict[str, Indices]:
         if len(distinct := _distinct(np.vstack(pairs))):
             found[name] = distinct
     return found
+
+
+def _nearest(positions: Array, count: int) -> Indices:
+    """Each place's nearest others, in order."""
+    if len(positions) > _TRIED_IN_TURN:
+        from scipy.spatial import KDTree
+
+        return KDTree(positions).query(positions, count + 1)[1][:, 1:]
+    squares = sum(np.subtract.outer(axis, axis) ** 2 for axis in positions.T)
+    squares = np.where(np.eye(len(positions), dtype=bool), np.inf, squares)
+    some = np.argpartition(squares, count - 1)[:, :count]
+    return np.take_along_axis(some, np.take_along_axis(squares, some, 1).argsort(kind="stable"), 1)
 
 
 def distant_pairs(positions: Array) -> Indices:

@@ -162,10 +162,11 @@ def judge(ensembles: Sequence[Ensemble]) -> Verdict:
     )
 
 
-def _findings(ensemble: Ensemble) -> Iterator[Finding]:
-    for tests in (HistoryChecks(ensemble), SampledChecks(ensemble)):
-        for each in tests.findings():
-            yield each._replace(test=each.test.within(ensemble.caption))
+def _findings(ensemble: Ensemble) -> list[Finding]:
+    with ensemble.workers() as pool:
+        (sampled,) = pool.start(lambda each: list(SampledChecks(each).findings()), [ensemble])
+        found = [*HistoryChecks(ensemble).findings(pool), *sampled.result()]
+    return [each._replace(test=each.test.within(ensemble.caption)) for each in found]
 
 
 def _departures(attrs: dict[str, Any]) -> dict[str, str]:

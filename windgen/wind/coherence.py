@@ -4,7 +4,8 @@ Co is the size of the u-w co-spectrum (Ding et al. 2011).
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import groupby
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class ComponentCoherence:
     kinks: Sequence[float] = ()
 
     def __init__(self, model: models.Coherence, layout: Layout, lags: Lags) -> None:
-        self._model = model
+        self.model = model
         self._layout = layout
         self.time_lags = lags
         self.positions, self.size = layout.positions, len(layout)
@@ -54,13 +55,13 @@ class ComponentCoherence:
         z = np.full(3, np.median(layout.z))
         speed = layout.flow.speed_at(z)
         dx, dy, dz = np.diag(gap * (extents > 0))
-        along_each = self._model.between(Pairs(dx, dy, dz, (z, z), (speed, speed), layout.flow))
+        along_each = self.model.between(Pairs(dx, dy, dz, (z, z), (speed, speed), layout.flow))
         decays = -np.log(np.clip(along_each(0.05 * speed / gap), 1e-20, 1))
         stretch = np.round(decays / decays.max(), 3) if decays.max() > 0 else np.ones(3)
         return axes.T * np.maximum(stretch, 1e-3)
 
     def between(self, rows: Indices, columns: Indices, shift: Shift | None = None) -> OfFrequency:
-        return self._model.between(self._layout.pairs(rows, columns, shift))
+        return self.model.between(self._layout.pairs(rows, columns, shift))
 
     def lags(self, rows: Indices, columns: Indices, shift: Shift | None = None) -> Array:
         delays = self.time_lags.delays
@@ -109,8 +110,11 @@ class CoupledCoherence:
     def between(self, rows: Indices, columns: Indices, shift: Shift | None = None) -> OfFrequency:
         masks = self._blocks(rows, columns)
         places = rows % self._places, columns % self._places
-        forms = {name: self._parts[name].between(*places, shift) for name in masks}
-
+        forms = []
+        for _, names in groupby(masks, lambda name: self._parts[name].model):
+            own = list(names)
+            mask = None if len(own) == len(masks) else np.any([masks[name] for name in own], axis=0)
+            forms.append((self._parts[own[0]].between(*places, shift), mask))
         distinct = [np.unique(each, return_inverse=True) for each in (rows, columns)]
 
         def shares(f: Array) -> Array:
@@ -120,10 +124,13 @@ class CoupledCoherence:
             return first.reshape(rows.shape) * second.reshape(columns.shape)
 
         def moduli(f: Array) -> Array:
-            values = {name: form(f) * masks[name] for name, form in forms.items()}
-            if "uw" in values:
-                values["uw"] *= self._sign * shares(f)
-            return np.asarray(sum(values.values()))
+            values = reduce(
+                np.add, (form(f) if mask is None else form(f) * mask for form, mask in forms)
+            )
+            if "uw" not in masks:
+                return values
+            coupled = np.where(masks["uw"], self._sign * shares(f), 1)
+            return values * coupled.astype(values.dtype, copy=False)
 
         return moduli
 

@@ -34,6 +34,7 @@ from windgen.synthesis.matrices import (
     matrix_bytes,
 )
 from windgen.synthesis.process import Group, GroupCoherence, Setup
+from windgen.synthesis.repair import Repair
 from windgen.synthesis.resources import Workers
 
 _PANEL_RATIO = 10
@@ -79,6 +80,8 @@ class AdaptiveSource(FactorSource):
     def __init__(self, group: Group, setup: Setup, diagnostics: Diagnostics) -> None:
         super().__init__(group, setup, diagnostics)
         coherence, self._tolerance = self._coherence, setup.tolerance
+        self.wanted = setup.grid.bands
+        """It leaves out the panels that have none of these bands."""
         self._last_knot: dict[float, Knot] = {}
         factor_bytes = matrix_bytes(coherence, setup.dtype)
         panel_bytes = [self._knot_count(bands) * factor_bytes // 2 for bands in self._decades()]
@@ -147,7 +150,14 @@ class AdaptiveSource(FactorSource):
         low, high = self._span(bands)
         log_f = lobatto_nodes(math.log(low), math.log(high), knot_count)
         knot_f = [low, *np.exp(log_f[1:-1]).tolist(), high]
-        knots = list(workers.map(partial(self._knot, matrices), knot_f))
+        new = [f for f in knot_f if f not in self._last_knot]
+        made = dict(self._last_knot)
+        for f, (knot, repair) in zip(
+            new, workers.among_ranks(partial(self._knot, matrices), new), strict=True
+        ):
+            made[f] = knot
+            matrices.repairs |= {f: repair} if repair else {}
+        knots = [made[f] for f in knot_f]
         self._last_knot = {low: list(knots[0])}
         return Panel(log_f, knots), knot_f, probes_for(self._coherence, low, high, knot_count)
 
@@ -177,7 +187,9 @@ class AdaptiveSource(FactorSource):
         changes = [matrices.repairs[f].change if f in matrices.repairs else 0.0 for f in knot_f]
         against_repair = any(changes) and not slack
         tolerated, errors = _SAFETY * self._tolerance, {}
-        measured = workers.map(partial(self._error, panel, matrices, against_repair), probes)
+        measured = workers.among_ranks(
+            partial(self._error, panel, matrices, against_repair), probes
+        )
         for f, error in zip(probes, measured, strict=True):
             gap = bisect(knot_f, f)
             beyond = slack + max(changes[gap - 1 : gap + 1]) if slack else 0.0
@@ -189,15 +201,13 @@ class AdaptiveSource(FactorSource):
         self._diagnostics.record_interpolation(knot_f, max(errors.values(), default=0.0))
         return True
 
-    def _knot(self, matrices: CoherenceMatrices, f: float) -> Knot:
-        if f in self._last_knot:
-            return self._last_knot[f]
+    def _knot(self, matrices: CoherenceMatrices, f: float) -> tuple[Knot, Repair | None]:
         negligible = _NEGLIGIBLE_SHARE_OF_TOLERANCE * self._tolerance
         factor = quick_factor(matrices, f, negligible) if self._dtype == SINGLE else None
         if factor is None:
             factor = matrices.factors(np.array([f]))[0]
         dtype = factor_type(self._coherence, self._dtype)
-        return cut_into_tiles(factor, matrices.strips, negligible, dtype)
+        return cut_into_tiles(factor, matrices.strips, negligible, dtype), matrices.repairs.get(f)
 
     def _error(self, panel: Panel, matrices: CoherenceMatrices, repaired: bool, f: float) -> float:
         error = panel.coherence_error(f, (strip.block(f, self._dtype) for strip in matrices.strips))

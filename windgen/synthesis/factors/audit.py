@@ -81,9 +81,9 @@ class FactorAudit:
                 if (band := part[(len(part) - 1) // 2]) in bands:
                     yield ends, (band + offset) * grid.spacing, len(part) * grid.spacing
 
-    def measure(self, bands: range, factor: Factor, workers: Workers) -> list[Future[Any]]:
+    def measure(self, runs: list[range], factor: Factor, workers: Workers) -> list[Future[Any]]:
         """Starts to, and returns the tasks."""
-        lines = () if factor.is_exact else self.lines(bands)
+        lines = [] if factor.is_exact else [line for bands in runs for line in self.lines(bands)]
         self._measured += (tasks := workers.start(partial(self._measure, factor), lines))
         return tasks
 

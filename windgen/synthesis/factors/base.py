@@ -66,8 +66,6 @@ class FactorSource(ABC):
     footprint = Footprint()
     keep = False
     """Whether to keep the factors for the next realisation."""
-    wanted = range(2**62)
-    """It may leave out segments that have none of these bands."""
 
     def __init__(self, group: Group, setup: Setup, diagnostics: Diagnostics) -> None:
         assert group.coherence
@@ -83,7 +81,7 @@ class FactorSource(ABC):
 
     @abstractmethod
     def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
-        """As `segments`, but anew and one at a time."""
+        """As `segments`, but anew and one at a time. With MPI, all ranks call it together."""
 
     def release(self) -> None:  # noqa: B027
         """Free what the next realisation does not need."""

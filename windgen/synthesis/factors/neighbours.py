@@ -6,10 +6,11 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from windgen._util.arrays import Array, Indices
-from windgen._util.ranges import pieces
+from windgen._util.ranges import as_slice, pieces
 
 _RESOLUTION = 2**24
 _JITTER = 16
@@ -31,6 +32,15 @@ class Graph:
     def positions(self) -> Indices:
         """Each channel's position in the order of the sweep."""
         return np.argsort(self.channels)
+
+    @cached_property
+    def level_patterns(self) -> list[tuple[slice, csr_array, csr_array]]:
+        """Each level's rows of B transposed, and of B. They hold places in the flat weights."""
+        size, width = self.neighbours.shape
+        places, starts = np.arange(size * width), np.arange(size + 1) * width
+        forward = csr_array((places, self.neighbours.ravel(), starts), (size, size + 1))
+        backward = forward.T.tocsr()
+        return [(rows, backward[rows], forward[rows]) for rows in map(as_slice, self.levels)]
 
 
 def build_graph(coordinates: Array, count: int, copies: int) -> Graph:

@@ -9,7 +9,8 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen.synthesis.factors.neighbours import Graph
-from windgen.synthesis.matrices import Entries
+from windgen.synthesis.factors.stacked import back_substituted, regress_together
+from windgen.synthesis.matrices import DOUBLE, SINGLE, Entries
 from windgen.synthesis.process import GroupCoherence
 
 # Keeps the weights small where neighbours repeat each other, as in frozen turbulence.
@@ -18,6 +19,8 @@ _NUGGET = 1e-7
 _LEAST_EIGENVALUE = 0.1
 # Likewise. Repaired weights make no use of a pattern among the neighbours that is weaker.
 _LEAST_TRUSTED = 0.5
+# With a smaller incoherence, rounding in single precision would show in the wind.
+_LEAST_FOR_SINGLE = 0.004
 
 
 class Regressions:
@@ -29,21 +32,51 @@ class Regressions:
         exists = members < len(graph.channels)
         channels = graph.channels[np.where(exists, members, rows[:, None])]
         self._channels, self._exists = channels, exists
-        below, left = np.tril_indices(self._width, -1)
+        left, below = np.triu_indices(self._width, 1)
+        self._source = coherence, graph, rows
         self._always_valid = coherence.always_valid
         self.is_ridged = np.zeros(len(rows), bool)
         """Whether each has needed a ridge at any frequency so far."""
-        self._entries = Entries(coherence, channels[:, below], channels[:, left])
-        self._present = None if exists.all() else exists[:, below] & exists[:, left]
+        # Shaped (entry, channel), with the entries below the diagonal column by column.
+        by_member = np.ascontiguousarray(channels.T)
+        self._entries = Entries(coherence, by_member[below], by_member[left])
+        self._present = None if exists.all() else exists.T[below] & exists.T[left]
         # Where each entry of the lower triangle is, in a row that ends with the diagonal's value.
         self._layout = np.full((self._width, self._width), len(below))
         self._layout[below, left] = np.arange(len(below))
 
+    def _below(self, f: float, dtype: np.dtype) -> Array:
+        values = self._entries.at(np.array(f), dtype)
+        return values if self._present is None else values * self._present
+
+    def at_knots(self, knots: Array, dtype: np.dtype) -> Array:
+        """The `weights` at each frequency, shaped (channel, knot, neighbour + 1).
+
+        Nearly all matrices are plainly sound, and are solved together. The others go one by one.
+        """
+        coherence, graph, rows = self._source
+        nearest = np.cumsum(np.arange(self._width - 1, 0, -1)) - 1
+        below = [self._below(knots[0], dtype)]
+        if dtype == SINGLE and np.abs(below[0][nearest]).max() > 1 - _LEAST_FOR_SINGLE:
+            return self.at_knots(knots, DOUBLE)
+        below += [self._below(f, dtype) for f in knots[1:]]
+        incoherence = 1 - np.abs(np.concatenate([each[nearest] for each in below], axis=1)).max(
+            axis=0
+        )
+        # The margin covers rounding, so that none is passed that `_factors` would find weak.
+        margin = 100 * np.finfo(dtype).eps
+        least = None if self._always_valid else 1.05 * _LEAST_EIGENVALUE * incoherence + margin
+        weights, is_sound = regress_together(np.concatenate(below, axis=1), 1 + _NUGGET, least)
+        weights = weights.reshape(self._width, len(knots), -1).T
+        for index, own in enumerate(is_sound.reshape(len(knots), -1)):
+            if not own.all():
+                others = self if not own.any() else Regressions(coherence, graph, rows[~own])
+                weights[~own, index] = others.weights(knots[index])
+        return weights
+
     def matrices(self, f: float) -> Array:
         """Only the lower triangles mean anything."""
-        values = self._entries.at(np.array(f))
-        if self._present is not None:
-            values = values * self._present
+        values = self._below(f, DOUBLE).T
         padded = np.column_stack([values, np.full(len(values), 1 + _NUGGET)])
         return padded.take(self._layout, axis=1)
 
@@ -67,10 +100,7 @@ class Regressions:
         return self._weights(*self._factors(f))
 
     def _weights(self, factors: Array, ridges: Array) -> Array:
-        weights = factors[:, -1].copy()
-        for row in range(self._width - 2, -1, -1):
-            weights[:, row] /= factors[:, row, row]
-            weights[:, :row] -= weights[:, row, None] * factors[:, row, :row]
+        weights = back_substituted(factors.T).T
         # The innovation makes the variance up to 1, without the ridge.
         spare = ridges * (np.vecdot(weights[:, :-1], weights[:, :-1]).real - 1)
         weights[:, -1] = np.sqrt(np.maximum(weights[:, -1].real ** 2 + spare, 0))

@@ -40,7 +40,7 @@ class RepairedVecchiaFactor(VecchiaFactor):
         # The sweep passes them on as they come.
         weights[graph.positions[coarse]] = np.arange(weights.shape[2]) == weights.shape[2] - 1
         self._gain_nodes = lobatto_nodes(log_f[0], log_f[-1], 2 * len(log_f) - 1)
-        variances = np.array(list(workers.map(self._variances, np.exp(self._gain_nodes))))
+        variances = np.array(list(workers.among_ranks(self._variances, np.exp(self._gain_nodes))))
         self._gains = variances[:, graph.positions].T ** -0.5
 
     def _gains_at(self, f: Array) -> Array:

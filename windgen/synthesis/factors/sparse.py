@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen._util.ranges import as_slice, overlap, pieces_within
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.synthesis.accuracy import Errors, excess, worst
 from windgen.synthesis.chebyshev import lagrange_weights, lobatto_nodes
 from windgen.synthesis.diagnostics import Diagnostics
@@ -66,7 +66,7 @@ class SparseSource(FactorSource):
         entries = coherence.size * (min(setup.neighbours, coherence.size) + 1) * self._copies
         knot_bytes = entries * self._dtype.itemsize
         self.footprint = Footprint(
-            shared=entries * 24 + 10 * knot_bytes + 40 * 10**6,
+            shared=entries * 56 + 10 * knot_bytes + 40 * 10**6,
             per_worker=100 * _ENTRIES_AT_ONCE + 1100 * coherence.size,
             to_keep=8 * len(self._panels()) * knot_bytes,
         )
@@ -100,12 +100,10 @@ class SparseSource(FactorSource):
         for panel in self._panels():
             ends = self._ends(panel)
             if self._needs_repair(math.exp(sum(ends) / 2)):
-                if overlap(panel, self.wanted):
-                    yield panel, self._recorded(_repaired_knots(*ends), True, workers)
+                yield panel, self._recorded(_repaired_knots(*ends), True, workers)
                 continue
             for bands, log_f in self._knots(panel, trial):
-                if overlap(bands, self.wanted):
-                    yield bands, self._recorded(log_f, False, workers)
+                yield bands, self._recorded(log_f, False, workers)
 
     def _needs_repair(self, f: float) -> bool:
         """Whether C is so far from valid that the plain factor is not worth trying."""
@@ -156,7 +154,7 @@ class SparseSource(FactorSource):
         """The plain factor if that is close enough, or else the repaired one."""
         probes = np.unique(np.exp(log_f[0] + (log_f[-1] - log_f[0]) * _PROBES))
         factor = self._repaired(log_f, workers) if needs_repair else self._plain(log_f, workers)
-        measured = list(workers.map(partial(self._errors, factor), probes))
+        measured = list(workers.among_ranks(partial(self._errors, factor), probes))
         of_coherence, of_points, of_variances = zip(*measured, strict=True)
         is_close = (
             max(of_coherence) <= _MOST_COHERENCE_ERROR
@@ -175,36 +173,38 @@ class SparseSource(FactorSource):
         largest = self._audit.largest_errors(f, covariance, self.graph.channels)
         return *largest, self._audit.errors_at(f, covariance)
 
-    def _weights(self, count: int) -> tuple[Array, list[range]]:
-        """Empty weights for `count` knots, and the runs of channels to work out at once."""
+    def _runs(self) -> list[range]:
+        """Of channels whose regressions are worked out at once."""
         size, width = len(self.graph.channels), self.graph.neighbours.shape[1] + 1
-        runs = pieces_within(range(size), _ENTRIES_AT_ONCE, width**2)
-        return np.empty((size, count, width), self._dtype), runs
+        return pieces_within(range(size), _ENTRIES_AT_ONCE, width**2)
+
+    def _empty_weights(self, knots: int) -> Array:
+        size, neighbours = self.graph.neighbours.shape
+        return np.empty((size, knots, neighbours + 1), self._dtype)
 
     def _plain(self, log_f: Array, workers: Workers) -> VecchiaFactor:
-        weights, runs = self._weights(len(log_f))
-
-        def fill(run: range) -> None:
+        def regress(run: range) -> Array:
             regressions = Regressions(self._coherence, self.graph, np.array(run))
-            for index, f in enumerate(np.exp(log_f)):
-                weights[as_slice(run), index] = _without_denormals(regressions.weights(f))
+            return _without_denormals(regressions.at_knots(np.exp(log_f), self._setup.dtype))
 
-        list(workers.map(fill, runs))
+        weights, runs = self._empty_weights(len(log_f)), self._runs()
+        for run, own in zip(runs, workers.among_ranks(regress, runs), strict=True):
+            weights[as_slice(run)] = own
         return VecchiaFactor(self.graph, log_f, weights)
 
     def _repaired(self, log_f: Array, workers: Workers) -> VecchiaFactor:
-        (weights, runs), coarse = self._weights(len(log_f)), self._coarse
+        weights, coarse, knots = self._empty_weights(len(log_f)), self._coarse, []
 
-        def fill(index: int) -> Knot:
-            f = math.exp(log_f[index])
-            lift = coarse.lift(f, self._dtype)
-            for run in runs:
+        def regress(f: float) -> tuple[Array, Knot]:
+            lift, own = coarse.lift(f, self._dtype), self._empty_weights(1)[:, 0]
+            for run in self._runs():
                 regressions = Regressions(self._coherence, self.graph, np.array(run))
-                own = regressions.repaired_weights(f, lift)
-                weights[as_slice(run), index] = _without_denormals(own)
-            return coarse.knot(f, self._dtype)
+                own[as_slice(run)] = _without_denormals(regressions.repaired_weights(f, lift))
+            return own, coarse.knot(f, self._dtype)
 
-        knots = list(workers.map(fill, range(len(log_f))))
+        for index, (own, knot) in enumerate(workers.among_ranks(regress, map(math.exp, log_f))):
+            weights[:, index] = own
+            knots.append(knot)
         return RepairedVecchiaFactor(self.graph, log_f, weights, coarse.channels, knots, workers)
 
 

@@ -3,6 +3,8 @@
 L is never formed. The weights B and S are interpolated between knots in log f.
 """
 
+from copy import copy
+
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
@@ -15,6 +17,8 @@ from windgen.synthesis.factors.neighbours import Graph
 
 _CACHED_BYTES = 10**6
 _ENTRIES_AT_ONCE = 2 * 10**6
+# A sweep from zeros would pass through denormal numbers, which are very slow.
+_TINY = 1e-18
 
 
 class VecchiaFactor(Factor):
@@ -63,12 +67,15 @@ class VecchiaFactor(Factor):
         """Exact, by a sweep back through the channels and one forward."""
         graph, size = self._graph, len(self._graph.channels)
         forward, innovations = self._system(f)
-        backward = forward.T.conj().tocsr()
-        levels = [(rows, backward[rows], forward[rows]) for rows in map(as_slice, graph.levels)]
+        weights, conjugates = forward.data, forward.data.conj()
+        levels = [
+            (rows, _filled(back, conjugates), _filled(forth, weights))
+            for rows, back, forth in graph.level_patterns
+        ]
 
         def factor_rows(channels: Indices) -> Array:
             """Of L, as conjugated columns."""
-            values = np.zeros((size, len(channels)), forward.dtype)
+            values = np.full((size, len(channels)), _TINY, forward.dtype)
             values[graph.positions[channels], np.arange(len(channels))] = 1
             for rows, back, _ in reversed(levels):
                 values[rows] += back @ values
@@ -86,3 +93,10 @@ class VecchiaFactor(Factor):
             return np.concatenate([(np.abs(each) ** 2).sum(axis=0, dtype=float) for each in parts])
 
         return Covariance(rows_of, diagonal)
+
+
+def _filled(pattern: csr_array, weights: Array) -> csr_array:
+    """Making a new sparse matrix takes longer than multiplying by one level."""
+    matrix = copy(pattern)
+    matrix.data = weights.take(pattern.data)
+    return matrix

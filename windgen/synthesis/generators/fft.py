@@ -81,11 +81,12 @@ class FftGenerator(Generator):
         return PROCESS_BYTES + sum(each.to_keep for each in kept) + max(peaks)
 
     def blocks(self, stream: RandomStream, progress: Progress) -> Iterator[Block]:
-        with workers(self._workers, self.setup.resources.threads) as pool:
+        resources = self.setup.resources
+        with workers(self._workers, resources.threads, resources.comm) as pool:
             for group in self._groups:
                 yield from group.blocks(
                     stream, pool, lambda channels: progress(channels / self._channel_count)
                 )
         self.diagnostics.record_errors(*(group.errors or {} for group in self._coherent))
-        for of_rank in self.setup.resources.comm.gather(self.diagnostics):
+        for of_rank in resources.comm.gather(self.diagnostics):
             self.diagnostics.include(of_rank)

@@ -6,9 +6,9 @@ The statistic is the largest |mean of exp(i (phase_a - phase_b - 2 pi f lag))| o
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import fft
 
 from windgen._util.arrays import Array, Indices
+from windgen.synthesis.transform import smooth_size
 from windgen.verification.ensemble import Ensemble
 from windgen.verification.estimators import Periodogram
 from windgen.verification.findings import Comparison, Finding, Test
@@ -61,11 +61,11 @@ def _likeness(
     is_weak = (scale > 0) & (coherence < _WEAK_COHERENCE)
     coherence += fourier.allowance
     products = _unit(fourier.values(first)) * _unit(fourier.values(second)).conj()
-    size = fft.next_fast_len(2 * (int(np.ptp(window.bins)) + 1))
+    size = smooth_size(2 * (int(np.ptp(window.bins)) + 1))
     lines = np.zeros((len(first), size), np.complex64)
     lines[:, window.bins - window.bins[0]] = products.mean(axis=1) * is_weak
     counts = np.maximum(is_weak.sum(axis=1), 1)
-    by_delay = np.abs(fft.fft(lines))
+    by_delay = np.abs(np.fft.fft(lines, norm="ortho")) * size**0.5
     likeness, allowed = by_delay.max(axis=1) / counts, (coherence * is_weak).sum(axis=1) / counts
     score = np.maximum(likeness - allowed, 0) * np.sqrt(2 * counts * fourier.freedom)
     return likeness, allowed, score, np.fft.fftfreq(size)[by_delay.argmax(axis=1)]

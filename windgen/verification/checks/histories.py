@@ -1,12 +1,14 @@
 """Checks the spectrum, variance and mean of every history, a block of rows at a time."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice, pieces_within
+from windgen.synthesis.resources import Workers
 from windgen.verification.bands import Bands, PowerBounds, Scores
 from windgen.verification.checks.copies import copies
 from windgen.verification.checks.mean_spectrum import MeanSpectrum
@@ -44,23 +46,30 @@ class HistoryChecks:
         self._band = ensemble.band(periodogram)
         self._freedom = ensemble.freedom(periodogram)
 
-    def findings(self) -> Iterator[Finding]:
+    def findings(self, workers: Workers) -> Iterator[Finding]:
         ensemble = self._ensemble
         if not self._band or not len(ensemble.examined):
             return
         fourier = FourierSample(ensemble, self._periodogram, self._band)
         cost = max(ensemble.grid.steps, len(fourier.window.nodes)) + _COST_OF_A_ROW
         f = self._periodogram.f[as_slice(self._band)]
-        for name in ensemble.components:
-            pool = MeanSpectrum(ensemble, name, f)
-            for rows in pieces_within(range(len(ensemble.examined)), _VALUES_AT_ONCE, cost):
-                points = ensemble.examined[as_slice(rows)]
-                for row, test in filter(None, self._block(name, points, fourier, pool)):
-                    yield Finding(name, (int(points[row]),), test)
-            yield from pool.findings(fourier, len(ensemble.fields) * self._freedom)
+        runs = pieces_within(range(len(ensemble.examined)), _VALUES_AT_ONCE, cost)
+        pools = {name: MeanSpectrum(ensemble, name, f) for name in ensemble.components}
+
+        def of_block(block: tuple[str, range]) -> list[Finding]:
+            name, points = block[0], ensemble.examined[as_slice(block[1])]
+            found = filter(None, self._block(name, points, fourier, pools[name]))
+            return [Finding(name, (int(points[row]),), test) for row, test in found]
+
+        yield from chain.from_iterable(workers.map(of_block, product(pools, runs)))
+        # These need the Fourier sample of every block.
+        later = [
+            each.findings(fourier, len(ensemble.fields) * self._freedom) for each in pools.values()
+        ]
         if fourier.usable.any():
-            yield from SpatialChecks(ensemble, fourier).findings()
-            yield from copies(ensemble, fourier, self._periodogram)
+            later += SpatialChecks(ensemble, fourier).parts()
+            later.append(copies(ensemble, fourier, self._periodogram))
+        yield from chain.from_iterable(workers.map(list, later))
 
     def _block(
         self, name: str, points: Indices, fourier: FourierSample, pool: MeanSpectrum
@@ -81,7 +90,7 @@ class HistoryChecks:
             own = mean_power(transforms)
             gains = spectra.gains(own)
             own, own_mean = own / gains**2, records.mean(axis=1, dtype=float, keepdims=True) / gains
-            fourier.keep(index, channels, transforms / gains[:, None])
+            fourier.keep(index, channels, transforms, gains)
             power, mean = power + own / count, mean + own_mean / count
             tests = [*spectra.tests(own, self._freedom), _means(own_mean, spread)]
             if in_time:

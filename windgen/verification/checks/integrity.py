@@ -1,7 +1,6 @@
 """Faults that need no statistics. These are checked at every point."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -70,7 +69,11 @@ def _sample_faults(
         ]
     )
     if ensemble.grid.is_continuous or len(ensemble.grid.bands) >= _FEWEST_LINES:
-        repeats = _repeats_itself(field[name], ensemble.expectation.independent_steps)
+        values, period = field[name], ensemble.expectation.independent_steps
+        runs = pieces_within(range(len(values)), _VALUES_AT_ONCE, values.shape[1])
+        with ensemble.workers() as pool:
+            parts = pool.map(lambda run: _repeats_itself(values[as_slice(run)], period), runs)
+            repeats = np.concatenate(list(parts))
         measured = [point for component, point in ensemble.records if component == name]
         wrong["repeats a stretch of itself"] = repeats & ~np.isin(first_at_place, measured)
     for fault, points in wrong.items():
@@ -79,25 +82,24 @@ def _sample_faults(
             yield f"{name} {fault} at {first}, and at {points.sum()} in all"
 
 
-def _repeats_itself(values: Any, period: float) -> Array:
+def _repeats_itself(values: Array, period: float) -> Array:
     """Which rows hold the very same samples twice, other than whole periods apart.
 
     This finds stretches of a hundred steps, which are too short for a correlation to show.
     """
     repeats = np.zeros(len(values), bool)
-    for run in pieces_within(range(len(values)), _VALUES_AT_ONCE, values.shape[1]):
-        bits = np.ascontiguousarray(values[as_slice(run)], np.float32).view(np.uint32)
-        # One step in 16, chosen by its own value, so that a copy has the same ones chosen.
-        is_chosen = bits[:, : -_SPAN[-1]].astype(np.uint8) & 15 == 1
-        rows, steps = np.divmod(np.flatnonzero(is_chosen), is_chosen.shape[1])
-        is_moving = bits[rows, steps] != bits[rows, steps + _SPAN[-1]]
-        rows, steps = rows[is_moving], steps[is_moving]
-        keys = rows.astype(np.uint64)
-        for later in _SPAN:
-            keys = keys * np.uint64(0x9E3779B97F4A7C15) + bits[rows, steps + later]
-        order = np.argsort(keys)
-        twins = np.flatnonzero(np.diff(keys[order]) == 0)
-        lags = np.abs(steps[order[twins]] - steps[order[twins + 1]])
-        is_due = np.abs(lags - np.rint(lags / period) * min(period, values.shape[1])) < 0.5
-        repeats[run.start + rows[order[twins[~is_due]]]] = True
+    bits = np.ascontiguousarray(values, np.float32).view(np.uint32)
+    # One step in 16, chosen by its own value, so that a copy has the same ones chosen.
+    is_chosen = bits[:, : -_SPAN[-1]].astype(np.uint8) & 15 == 1
+    rows, steps = np.divmod(np.flatnonzero(is_chosen), is_chosen.shape[1])
+    is_moving = bits[rows, steps] != bits[rows, steps + _SPAN[-1]]
+    rows, steps = rows[is_moving], steps[is_moving]
+    keys = rows.astype(np.uint64)
+    for later in _SPAN:
+        keys = keys * np.uint64(0x9E3779B97F4A7C15) + bits[rows, steps + later]
+    order = np.argsort(keys)
+    twins = np.flatnonzero(np.diff(keys[order]) == 0)
+    lags = np.abs(steps[order[twins]] - steps[order[twins + 1]])
+    is_due = np.abs(lags - np.rint(lags / period) * min(period, values.shape[1])) < 0.5
+    repeats[rows[order[twins[~is_due]]]] = True
     return repeats

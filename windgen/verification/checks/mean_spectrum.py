@@ -5,6 +5,7 @@ With each point's power over its target, the mean has a relative variance of the
 """
 
 from collections.abc import Iterator
+from threading import Lock
 
 import numpy as np
 
@@ -29,14 +30,14 @@ class MeanSpectrum:
         self._ensemble = ensemble
         self._name = name
         self._f = f
-        self._sample, self._low, self._high, self._counts = np.zeros((4, len(f)))
+        self._sums, self._lock = np.zeros((4, len(f))), Lock()
+        self._sample, self._low, self._high, self._counts = self._sums
 
     def add(self, sample: Array, low: Array, high: Array) -> None:
         """Powers over their targets, shaped (point, bin). They are zero at bins of no use."""
-        self._sample += sample.sum(axis=0)
-        self._low += low.sum(axis=0)
-        self._high += high.sum(axis=0)
-        self._counts += np.count_nonzero(high, axis=0)
+        sums = [each.sum(axis=0) for each in (sample, low, high)]
+        with self._lock:
+            self._sums += [*sums, np.count_nonzero(high, axis=0)]
 
     def findings(self, fourier: FourierSample, freedom: float) -> Iterator[Finding]:
         if (count := self._counts.max()) < 2:

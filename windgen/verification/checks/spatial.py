@@ -53,20 +53,21 @@ class SpatialChecks:
         self._window = fourier.window
         self._bands, self._narrow = Bands(fourier.window.f), NarrowBands(fourier.window.f)
 
-    def findings(self) -> Iterator[Finding]:
+    def parts(self) -> Iterator[Iterator[Finding]]:
+        """Each is worked out as it is read, and needs no other."""
         ensemble, points = self._ensemble, self._ensemble.examined
         positions = ensemble.positions[points]
         near = {axis: points[pairs] for axis, pairs in neighbours(positions).items()}
         far = points[distant_pairs(positions)]
         for name in ensemble.components:
             for axis, pairs in near.items():
-                yield from self._neighbours(name, axis, pairs)
-            yield from self._apart(name, name, far)
+                yield self._neighbours(name, axis, pairs)
+            yield self._apart(name, name, far)
             for label, members in self._groups().items():
-                yield from self._sum(name, label, members)
+                yield self._sum(name, label, members)
         alike = np.vstack([np.column_stack([points, points]), far[::3], far[1::3, ::-1]])
         for first, second in combinations(ensemble.components, 2):
-            yield from self._apart(first, second, alike)
+            yield self._apart(first, second, alike)
 
     def _pairs(self, first: str, second: str, points: Indices) -> Iterator[_PairTargets]:
         for run in self._fourier.runs(len(points)):

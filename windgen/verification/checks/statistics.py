@@ -6,7 +6,6 @@ from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
-from scipy.special import rel_entr
 
 from windgen._util.arrays import Array
 from windgen._util.ranges import log_groups
@@ -39,7 +38,7 @@ def autocorrelation(pair: PairSpectra, periodogram: Periodogram, dt: float) -> I
     nothing = np.zeros(len(periodogram.f))
     for lag in _lags(periodogram, dt):
         # R(0) - R(lag) scatters far less than R(lag), which the slowest gusts dominate.
-        weights = periodogram.spacing * (1 - np.cos(2 * np.pi * periodogram.f * lag))
+        weights = periodogram.spacing * (1 - periodogram.turns(lag).real)
         comparison = pair.test(Spectra(weights, nothing, nothing), slice(None))
         yield Test("autocorrelation", f"R(0) - R({lag:g} s)", comparison)
 
@@ -50,7 +49,7 @@ def two_histories(
     """`overlap` is the share of each bin's coherence that its lag lets through the taper."""
     nothing = np.zeros(len(periodogram.f))
     for lag in [0.0, *(sign * lag for lag in _lags(periodogram, dt) for sign in (1, -1))]:
-        weights = periodogram.spacing * np.exp(2j * np.pi * periodogram.f * lag)
+        weights = periodogram.spacing * periodogram.turns(lag)
         comparison = pair.test(Spectra(nothing, nothing, weights), slice(None))
         yield Test("cross-correlation", f"lag {lag:g} s", comparison)
     a, b = (1 / np.sqrt(np.where(usable, each[0], np.inf)) for each in pair.expected[:2])
@@ -101,7 +100,8 @@ def normality(shares: Array, covariances: Array, steps: float) -> Iterator[Test]
         excess = max(abs(difference) - 2 * (correlations**2).sum() / len(correlations), 0)
         nearest = math.sin(math.asin(math.sqrt(expected)) + math.copysign(excess, difference)) ** 2
         # The exponent of a binomial tail for each trial. It holds even for a count of zero.
-        divergence = max(rel_entr([nearest, 1 - nearest], [expected, 1 - expected]).sum(), 0)
+        both = (nearest, expected), (1 - nearest, 1 - expected)
+        divergence = max(sum(p * math.log(p / q) for p, q in both if p > 0), 0)
         score = math.copysign(math.sqrt(2 * independent * divergence), difference)
         yield Test(
             "normality", f"increments below {deviate:+g} sigma", Comparison(share, expected, score)

@@ -6,9 +6,9 @@ Each history is measured against its own mean level, which the tests of the spec
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import fft
 
 from windgen._util.arrays import Array, Indices
+from windgen.synthesis.transform import smooth_size
 from windgen.verification.bands import Scores, shortfall_score
 from windgen.verification.ensemble import Ensemble
 from windgen.verification.findings import Comparison, Test
@@ -76,13 +76,13 @@ class TimeDomainChecks:
         """The largest autocorrelation at a lag that neither the spectrum nor the lines explain."""
         steps, period = increments.shape[1] + 1, self._ensemble.expectation.independent_steps
         # Within one period a circular correlation will do. Beyond it the lags would get mixed.
-        size = steps if steps <= period + 0.5 else fft.next_fast_len(2 * steps, real=True)
+        size = steps if steps <= period + 0.5 else smooth_size(2 * steps)
         cycle, lags = min(steps, period), np.arange(size // 2 if size > steps else steps // 2 + 1)
         from_cycle, memory = np.abs((lags + cycle / 2) % cycle - cycle / 2), self._memory()
         if not (is_open := (from_cycle > memory) & (lags < steps)).any():
             return None
-        lines = fft.rfft(increments, size)
-        sums = fft.irfft(lines.real**2 + lines.imag**2, size)[:, : len(lags)]
+        lines = np.fft.rfft(increments, size, norm="ortho")
+        sums = np.fft.irfft(lines.real**2 + lines.imag**2, size)[:, : len(lags)]
         # Half a cycle on, each product is counted twice.
         weights = is_open / np.sqrt(1 + (cycle / 2 - from_cycle <= memory), dtype=np.float32)
         worst = (np.abs(sums) * weights).argmax(axis=1)[:, None]
@@ -103,7 +103,7 @@ class TimeDomainChecks:
     def _memory(self) -> int:
         """The longest lag, in steps, at which any of the increments should still be correlated."""
         spectra = self._of_increments.astype(np.float32)
-        envelopes = np.abs(fft.rfft(spectra, 2 * spectra.shape[1] + 2))
+        envelopes = np.abs(np.fft.rfft(spectra, 2 * spectra.shape[1] + 2, norm="ortho"))
         is_correlated = (envelopes > _NEGLIGIBLE_CORRELATION * envelopes[:, :1]).any(axis=0)
         return int(np.flatnonzero(is_correlated)[-1]) + 1
 
@@ -111,4 +111,4 @@ class TimeDomainChecks:
 def _means_of(values: Array, length: int) -> Array:
     """Over runs of `length` columns."""
     runs = values[:, : values.shape[1] // length * length]
-    return np.asarray(sum(runs[:, start::length] for start in range(length))) / length
+    return runs.reshape(len(runs), -1, length) @ np.full(length, 1 / length, values.dtype)

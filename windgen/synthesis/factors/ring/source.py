@@ -6,7 +6,7 @@ measured against the target itself, so the figure includes the ring's own error.
 
 import math
 from bisect import bisect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import compress
@@ -65,7 +65,8 @@ class RingSource(FactorSource):
         self._dense = AdaptiveSource(group, setup, diagnostics) if is_dense else None
         rings = Footprint.in_turn(self._ring_footprints())
         budget = setup.resources.memory / (40 * setup.resources.threads)
-        self._has_small_panels = rings.shared < min(_SMALL_PANEL_BYTES, budget)
+        is_alone = setup.resources.comm.size == 1
+        self._has_small_panels = is_alone and rings.shared < min(_SMALL_PANEL_BYTES, budget)
         if self._has_small_panels:
             rings = replace(rings, per_worker=rings.per_worker + 2 * rings.shared)
         self.footprint = Footprint.in_turn(
@@ -93,8 +94,7 @@ class RingSource(FactorSource):
                 )
 
     def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
-        runs = [run for run in self.runs if overlap(run.bands, self.wanted)]
-        for run in runs:
+        for run in self.runs:
             if run.shape is None:
                 identity, f = Identity(self._coherence.size), self._span(run.bands)[0]
                 self._record([], {f: self._error(identity, f)})
@@ -103,7 +103,7 @@ class RingSource(FactorSource):
                 yield from self._by_dense_factors(run.bands, workers)
         rings = (
             (Ring(self._rows, run.shape), run.bands)
-            for run in runs
+            for run in self.runs
             if run.shape and not run.is_dense
         )
         panels = ((ring, panel) for ring, bands in rings for panel in self._panels(bands))
@@ -112,11 +112,11 @@ class RingSource(FactorSource):
                 yield from segments
         else:
             for ring, panel in panels:
-                yield from self._cover(ring, panel, workers.map)
+                yield from self._cover(ring, panel, workers.among_ranks)
 
     def _by_dense_factors(self, bands: range, workers: Workers) -> Iterator[tuple[range, Factor]]:
         assert self._dense
-        self._dense.wanted, self._dense.keep = overlap(bands, self.wanted), self.keep
+        self._dense.wanted, self._dense.keep = bands, self.keep
         for own, factor in self._dense.work_out(workers):
             yield overlap(own, bands), factor
         self._dense.release()
@@ -139,8 +139,6 @@ class RingSource(FactorSource):
         return min(knots_for(*self._span(bands), self._tolerance, 3), len(bands))
 
     def _cover(self, ring: Ring, bands: range, mapped: Map) -> Iterator[tuple[range, Factor]]:
-        if not overlap(bands, self.wanted):
-            return
         count = self._knot_count(bands)
         if len(bands) <= 1.5 * count:
             for lines in pieces(bands, count):
@@ -212,16 +210,15 @@ class RingSource(FactorSource):
 
     def _tiles(
         self, ring: Ring, known: Indices, knot_f: list[float], mapped: Map
-    ) -> tuple[list[list[RingTile]], list[float]]:
+    ) -> tuple[list[list[RingTile]], Sequence[float]]:
         """Also a bound on each knot's repair."""
-        shape = len(known), ring.rows, len(knot_f), ring.rows
-        knots = np.zeros(shape, self._rows.dtype(self._dtype))
+        shape, dtype = (len(known), ring.rows, ring.rows), self._rows.dtype(self._dtype)
 
-        def fill(index: int) -> float:
-            f = knot_f[index]
-            return ring.factorise(f, known, knots[:, :, index], self._target.incoherence(f))
+        def factorise(f: float) -> tuple[Array, float]:
+            factors = np.zeros(shape, dtype)
+            return factors, ring.factorise(f, known, factors, self._target.incoherence(f))
 
-        repairs = list(mapped(fill, range(len(knot_f))))
+        knots, repairs = zip(*mapped(factorise, knot_f), strict=True)
         self._diagnostics.count_factorisations(len(knot_f))
         return cut_up(
             knots, known, _NEGLIGIBLE_SHARE_OF_TOLERANCE * self._tolerance, mapped

@@ -4,6 +4,7 @@ A factor is smooth in the wavenumber, but for the lowest ones. And the shorter t
 rows it links.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -36,27 +37,30 @@ def some_wavenumbers(count: int) -> Indices:
     return np.array(chosen)
 
 
-def cut_up(factors: Array, known: Indices, negligible: float, mapped: Map) -> list[list[RingTile]]:
+def cut_up(
+    knots: Sequence[Array], known: Indices, negligible: float, mapped: Map
+) -> list[list[RingTile]]:
     """For each run of wavenumbers, its tiles from the first row on.
 
-    `factors` are those at the `known` wavenumbers, shaped (wavenumber, row, knot, column).
+    Each knot has the factors at the `known` wavenumbers, shaped (wavenumber, row, column).
     """
-    depth, height = _TILE_IF_LARGE if factors.shape[1] > _LARGE else _TILE
+    size = knots[0].shape[1]
+    depth, height = _TILE_IF_LARGE if size > _LARGE else _TILE
 
-    def first_columns(own: Array) -> Indices:
-        return (np.abs(own).max(axis=1) > negligible).argmax(axis=1)
+    def first_columns(factors: Array) -> Indices:
+        return (np.abs(factors) > negligible).argmax(axis=2)
 
     def tiles_of(wavenumbers: range) -> list[RingTile]:
         (used, weights), tiles = _cubic_weights(known, wavenumbers), []
-        for rows in map(as_slice, pieces(range(factors.shape[1]), height)):
+        for rows in map(as_slice, pieces(range(size), height)):
             columns = slice(min(firsts[used, rows].min(), rows.start), rows.stop)
-            values = factors[used, rows, :, columns].copy()
+            values = np.stack([each[used, rows, columns] for each in knots], axis=2)
             if weights is not None:
                 values = np.tensordot(weights.astype(values.dtype), values, 1)
             tiles.append(RingTile(wavenumbers, rows, columns, values))
         return tiles
 
-    firsts = np.array(list(mapped(first_columns, factors)))
+    firsts = np.min(list(mapped(first_columns, knots)), axis=0)
     return list(mapped(tiles_of, pieces(range(known[-1] + 1), depth)))
 
 
