@@ -197,3 +197,16 @@ def test_a_coarse_ensemble_fails_only_where_its_error_is_past_the_limit():
     fields = ensemble(N=1024, duration="period", interpolation="spline")
     assert fields[0].attrs["difference_error"] < -0.9
     assert failures(*fields) - {"narrow bands"} == {"differences"}
+
+
+@pytest.mark.parametrize("excess", [1.5, 4, 30, 3000])
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("count", [1, 4, 400])
+def test_a_tail_score_is_the_best_chernoff_bound(count, sign, excess):
+    values = sign * np.random.default_rng(count).normal(0.5, 1, count)
+    excess *= np.sqrt((values**2).sum() / 3)
+    highest = 1 / max(values.max(), 1e-6 * np.sqrt((values**2).sum() / 3))
+    shares = np.geomspace(1e-9, 0.5, 4000)
+    tilts = highest * np.concatenate([shares, 1 - shares])
+    exponents = 3 * (tilts * (values.sum() + excess) + np.log1p(-np.outer(tilts, values)).sum(1))
+    assert upper_tail_score(values, 3, excess) == pytest.approx(np.sqrt(2 * exponents.max()), 1e-3)

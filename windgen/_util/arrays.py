@@ -19,3 +19,9 @@ def clusters(points: Array, gap: float) -> Indices:
         parted = (np.diff(values[order]) > gap) | (np.diff(labels[order]) > 0)
         labels[order] = np.concatenate([[0], np.cumsum(parted)])
     return labels
+
+
+def as_mask(run: range, count: int) -> Array:
+    mask = np.zeros(count, bool)
+    mask[run.start : run.stop] = True
+    return mask

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from windgen._util.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices, as_mask
 from windgen._util.machine import thread_count
 from windgen._util.ranges import as_slice, pieces_within
 from windgen.storage.field import Field
@@ -153,7 +153,7 @@ class Ensemble:
         # At the steep foot of a sea's spectrum, too, a bin holds mostly leakage.
         usable = spectra < (1.2 if self.is_sea else 10) * target
         usable &= among & (spectra > _FAINTEST * spectra.max(axis=1, keepdims=True, initial=0))
-        usable &= np.isin(np.arange(len(periodogram.f)), self.band(periodogram))
+        usable &= as_mask(self.band(periodogram), len(periodogram.f))
         if self.is_rescaled:
             usable &= usable.sum(axis=1, keepdims=True) >= _FEWEST_BINS_FOR_A_GAIN
         return usable

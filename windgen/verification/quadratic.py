@@ -30,7 +30,7 @@ class Spectra(NamedTuple):
         return Spectra(*(each[..., bins] for each in self))
 
     def weighted(self, weights: "Spectra") -> Array:
-        return (weights.a * self.a + weights.b * self.b + (weights.cross * self.cross).real).sum(-1)
+        return self.a @ weights.a + self.b @ weights.b + (self.cross @ weights.cross).real
 
 
 @dataclass(frozen=True)
@@ -49,15 +49,16 @@ class PairSpectra:
         weights, expected = weights.within(bins), self.expected.within(bins)
         sample, means = self.sample.within(bins).weighted(weights), expected.weighted(weights)
         allowance, scale = self.allowance[bins], np.sqrt(expected.a[0] * expected.b[0])
-        allowed = np.abs(means - means[0]).max() + (np.abs(weights.cross) * allowance * scale).sum()
-        own = np.abs(weights.a) * expected.a[0] + np.abs(weights.b) * expected.b[0]
-        allowed += self.spectrum_allowance * own.sum()
+        sizes = np.abs(weights.cross)
+        allowed = np.abs(means - means[0]).max() + sizes @ (allowance * scale)
+        own = np.abs(weights.a) @ expected.a[0] + np.abs(weights.b) @ expected.b[0]
+        allowed += self.spectrum_allowance * own
         excess = max(abs(sample - means[0]) - allowed, 0.0)
         # Scatter is judged with the largest spectra and the weakest coherence that are possible.
         a, b = (each.max(axis=0) * (1 + self.spectrum_allowance) for each in expected[:2])
         cross = expected.cross[0] * np.maximum(1 - allowance, 0)
         trace = weights.a * a + weights.b * b + (weights.cross * cross).real
-        determinant = weights.a * weights.b - np.abs(weights.cross) ** 2 / 4
+        determinant = weights.a * weights.b - sizes**2 / 4
         product = determinant * np.maximum(a * b - np.abs(cross) ** 2, 0)
         root = np.sqrt(np.maximum(trace**2 / 4 - product, 0))
         eigenvalues = np.concatenate([trace / 2 + root, trace / 2 - root])
@@ -78,13 +79,12 @@ def upper_tail_score(eigenvalues: Array, freedom: float, excess: float) -> float
         return math.inf
     scaled, level = eigenvalues / spread, (eigenvalues.sum() + excess) / spread
     # Any tilt gives a bound, and Newton's steps find the best. SciPy would slow the start.
-    low, high, tilt = 0.0, (1 - 1e-9) / max(scaled.max(), 1e-6), 0.0
+    highest, tilt = (1 - 1e-9) / max(scaled.max(), 1e-6), 0.0
     for _ in range(_MOST_STEPS):
         tilted = scaled / (1 - tilt * scaled)
-        slope = level - tilted.sum()
-        low, high = (tilt, high) if slope > 0 else (low, tilt)
-        step = slope / (tilted @ tilted)
-        tilt = tilt + step if low < tilt + step < high else (low + high) / 2
-        if abs(step) <= 1e-2 * min(tilt, high - tilt + abs(step)):
+        step = (level - tilted.sum()) / (tilted @ tilted)
+        is_near = abs(step) <= 1e-2 * min(tilt, highest - tilt)
+        tilt = min(max(tilt + step, tilt / 2), (tilt + highest) / 2)
+        if is_near or tilt >= highest * (1 - 1e-9):
             break
     return math.sqrt(2 * max(freedom * (tilt * level + np.log1p(-tilt * scaled).sum()), 0))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windgen._util.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices, as_mask
 from windgen._util.ranges import as_slice, pieces_within
 from windgen.synthesis.resources import Workers
 from windgen.verification.bands import Bands, PowerBounds, Scores
@@ -88,13 +88,18 @@ class HistoryChecks:
             records = ensemble.histories(index, name, points)
             transforms = periodogram.transform(records.astype(np.float32, copy=False))
             own = mean_power(transforms)
-            gains = spectra.gains(own)
+            is_whole = not periodogram.is_tapered and periodogram.length == ensemble.grid.steps
+            whole, gains = own if is_whole else None, spectra.gains(own)
             own, own_mean = own / gains**2, records.mean(axis=1, dtype=float, keepdims=True) / gains
             fourier.keep(index, channels, transforms, gains)
             power, mean = power + own / count, mean + own_mean / count
             tests = [*spectra.tests(own, self._freedom), _means(own_mean, spread)]
             if in_time:
-                found = in_time.tests(records[broadband].astype(np.float32, copy=False))
+                rows = slice(None) if len(broadband) == len(points) else broadband
+                found = in_time.tests(
+                    records[rows].astype(np.float32, copy=False),
+                    None if whole is None else whole[rows],
+                )
                 tests += [(int(broadband[row]), test) for row, test in filter(None, found)]
             yield from _in_field(index, tests) if count > 1 else tests
         pool.add(*spectra.whitened(power))
@@ -126,7 +131,7 @@ class HistoryChecks:
         ensemble, periodogram = self._ensemble, self._periodogram
         if not periodogram.is_tapered:
             density = ensemble.spectra.between(channels, channels, periodogram.f).real
-            return (density * np.isin(np.arange(len(periodogram.f)), self._band))[None]
+            return (density * as_mask(self._band, len(periodogram.f)))[None]
         each = (ensemble.expectation.covariances(c, c, periodogram.length) for c in channels)
         return np.maximum(np.stack([periodogram.expected(c).real for c in each], axis=1), 0)
 

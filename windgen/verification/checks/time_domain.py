@@ -11,6 +11,7 @@ from windgen._util.arrays import Array, Indices
 from windgen.synthesis.transform import smooth_size
 from windgen.verification.bands import Scores, shortfall_score
 from windgen.verification.ensemble import Ensemble
+from windgen.verification.estimators import mean_power
 from windgen.verification.findings import Comparison, Test
 
 FEWEST_BINS = 16
@@ -27,6 +28,7 @@ class TimeDomainChecks:
         self._dt = ensemble.grid.dt
         self._level_of = level_of
         differencing = np.sin(np.pi * f * self._dt) ** 2
+        self._differencing = differencing.astype(np.float32)
         self._of_increments = spectra * differencing
         self._curvature_freedom = self._freedom(self._of_increments * differencing)
 
@@ -35,7 +37,8 @@ class TimeDomainChecks:
         shares = spectra / spectra.sum(axis=1, keepdims=True)
         return 0.5 / (np.vecdot(shares, shares) * (spectra.shape[1] + 1))[self._level_of, None]
 
-    def tests(self, records: Array) -> Iterator[tuple[int, Test] | None]:
+    def tests(self, records: Array, power: Array | None) -> Iterator[tuple[int, Test] | None]:
+        """`power` is their periodogram, if that is of one whole period without a taper."""
         increments = np.diff(records)
         # Second differences are nearly white, so a fault of a few steps stands out in them.
         curvatures = np.diff(increments) ** 2
@@ -43,7 +46,7 @@ class TimeDomainChecks:
         curvatures /= np.maximum(curvatures.mean(axis=1, keepdims=True), 1e-30)
         yield self._spikes(curvatures)
         yield from self._dead_stretches(curvatures)
-        yield self._repeats(increments)
+        yield self._repeats(increments, power)
 
     def _spikes(self, curvatures: Array) -> tuple[int, Test]:
         row, step = map(int, np.unravel_index(curvatures.argmax(), curvatures.shape))
@@ -72,7 +75,7 @@ class TimeDomainChecks:
 
         return Scores(weakest, np.ones(1), score).worst("dead stretches", detail, means.size)
 
-    def _repeats(self, increments: Array) -> tuple[int, Test] | None:
+    def _repeats(self, increments: Array, power: Array | None) -> tuple[int, Test] | None:
         """The largest autocorrelation at a lag that neither the spectrum nor the lines explain."""
         steps, period = increments.shape[1] + 1, self._ensemble.expectation.independent_steps
         # Within one period a circular correlation will do. Beyond it the lags would get mixed.
@@ -81,8 +84,12 @@ class TimeDomainChecks:
         from_cycle, memory = np.abs((lags + cycle / 2) % cycle - cycle / 2), self._memory()
         if not (is_open := (from_cycle > memory) & (lags < steps)).any():
             return None
-        lines = np.fft.rfft(increments, size, norm="ortho")
-        sums = np.fft.irfft(lines.real**2 + lines.imag**2, size)[:, : len(lags)]
+        squares = np.zeros((len(increments), size // 2 + 1), np.complex64)
+        if power is None:
+            squares.real = mean_power(np.fft.rfft(increments, size, norm="ortho")[:, None])
+        else:
+            squares.real[:, 1 : power.shape[1] + 1] = power * self._differencing
+        sums = np.fft.irfft(squares, size)[:, : len(lags)]
         # Half a cycle on, each product is counted twice.
         weights = is_open / np.sqrt(1 + (cycle / 2 - from_cycle <= memory), dtype=np.float32)
         worst = (np.abs(sums) * weights).argmax(axis=1)[:, None]
