@@ -7,7 +7,7 @@ standard: {model: iec61400}
 points:
   - grid: {x: 0, y: {start: -60, end: 60, count: 15}, z: {start: 30, end: 150, count: 15}}
 
-simulation: {dt: 0.05, duration: 600, seed: 1, realizations: 2}
+simulation: {method: grid, dt: 0.05, duration: 600, seed: 1, realizations: 2}
 
 sweep:
   site.flow_angle: [0, 8]  # every combination of these with the pairs below

@@ -1,4 +1,4 @@
-# Above 5,000 points, `method: auto` turns to `sparse`.
+# `method: grid` needs evenly spaced rows. For so many points of any other layout, use `sparse`.
 title: A facade of 10,000 points
 
 site: {speed: 30, height: 50, roughness: 0.05}
@@ -12,4 +12,4 @@ turbulence:
   v: {spectrum: kaimal, coherence: {model: davenport, cy: 11, cz: 7}}
   w: {spectrum: kaimal, coherence: {model: davenport, cy: 8, cz: 4}}
 
-simulation: {dt: 0.25, duration: 600, seed: 1}
+simulation: {method: grid, dt: 0.25, duration: 600, seed: 1}

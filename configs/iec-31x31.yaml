@@ -12,6 +12,7 @@ points:
     grid: {x: 0, y: {start: -35, end: 35, count: 31}, z: {start: 55, end: 125, count: 31}}
 
 simulation:
+  method: grid                 # for evenly spaced rows; `auto` takes any points
   dt: 0.05                     # s
   duration: 600                # s
   seed: 1

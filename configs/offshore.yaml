@@ -12,6 +12,7 @@ turbulence:
   u: {spectrum: froya, coherence: froya}
 
 simulation:
+  method: grid    # for evenly spaced rows
   dt: 0.25        # s
   duration: 3800  # s
   seed: 1

@@ -13,6 +13,7 @@ from windgen.run.plan import Plan
 from windgen.synthesis.factors.ring import plan
 from windgen.synthesis.lattice import find_lattice
 from windgen.synthesis.matrices import target_entries
+from windgen.synthesis.phases import RandomStream
 
 
 def mesh(across, up, width, low, high, x=0):
@@ -255,3 +256,36 @@ def test_rows_are_found_in_any_direction_and_order(across, up, spacing, degrees,
     anchors = found.anchors[found.row_of]
     moved = (found.cell_of - found.cell_of[anchors])[:, None] * found.step
     assert places[anchors] + moved == pytest.approx(places, abs=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", [(130, 4, 400, 50, 80), (70, 5, 70, 60, 66), (3, 80, 6, 30, 270)])
+def test_factors_from_a_few_wavenumbers_and_in_bands_meet_the_tolerance(shape):
+    config = on_grid(mesh(*shape), N=1200, dt=0.25)
+    made, positions = felt.implied_spectra(config), windgen.load_config(config).all_points.positions
+    for n in (1, 2, 5, 9, 15, 33, 70, 134, 250, 401, 600, 1000):
+        wanted = oracle.coherence_of(oracle.cross_spectra(config, positions, n / 600))
+        ours = oracle.coherence_of(made(n))
+        assert np.abs(ours - wanted).max() < 1e-3
+        for differences in felt.errors(ours, wanted, positions, "u").values():
+            assert np.abs(differences).max() < 0.02
+
+
+def test_packed_phases_are_even_independent_and_the_same_in_any_chunk():
+    grid = windgen.load_config(on_grid(SQUARE, N=1000)).grid
+    stream, every = RandomStream(3, is_packed=True), np.arange(400)
+    z = stream.phasors(grid, every, range(1000), np.dtype(float))
+    assert np.array_equal(
+        stream.phasors(grid, every[7:9], range(126, 391), np.dtype(float)), z[7:9, 126:391]
+    )
+    products = [z, z**2, z**3, z[1:] * z[:-1].conj()]
+    products += [z[:, lag:] * z[:, :-lag].conj() for lag in (1, 2, 3, 4, 128)]
+    assert max(abs(each.mean()) * each.size**0.5 for each in products) < 3.5
+
+
+def test_auto_keeps_its_method_and_points_to_grid():
+    (summary,) = windgen.check(on_grid(mesh(31, 31, 70, 55, 125), method="auto"))
+    assert summary["method"] == "sfft"
+    assert ["`method: grid` would be much faster" in each for each in summary["notes"]] == [True]
+    for points in (SQUARE, cloud(900)):
+        assert not windgen.check(on_grid(points, method="auto"))[0]["notes"]

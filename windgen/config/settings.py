@@ -55,7 +55,8 @@ class Simulation(Parameters):
     method: Method = Field(
         "auto",
         description="The generator. `auto` picks the faster of fft and sfft by size, and sparse "
-        "above 5,000 points unless a trial shows it to fall short.",
+        "above 5,000 points unless a trial shows it to fall short. `grid` is far faster for many "
+        "points in even rows.",
     )
     scheme: Scheme = Field("single", description="Where the frequency lines lie.")
     amplitudes: Literal["fixed", "gaussian"] = Field(
@@ -104,7 +105,7 @@ class Simulation(Parameters):
         1e-3,
         ge=1e-9,
         le=0.1,
-        description="Largest error in any coherence that sfft may make; likewise for the "
+        description="Largest error in any coherence that sfft or grid may make; likewise for the "
         "interpolation in sparse and in an evolutionary spectrum.",
     )
     interpolation: Literal["adaptive", "spline", "quadratic", "cubic"] = Field(
@@ -232,9 +233,11 @@ class Simulation(Parameters):
 
 
 class Output(Parameters):
-    """The HDF5 file."""
+    """Where the field goes, and its precision."""
 
     path: Text | None = Field(
-        None, description="Relative to the current folder. Default: the config's name with .h5."
+        None,
+        description="Relative to the current folder. Its ending may ask for another format than "
+        "HDF5. Default: the config's name with .h5.",
     )
     dtype: Literal["float32", "float64"] = Field("float32", description="Precision of the samples.")

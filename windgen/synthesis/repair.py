@@ -65,9 +65,14 @@ def lifted(lowers: Array, shares: Array, incoherence: float, least: float) -> Ar
     order = np.argsort(values, axis=None)
     weights = np.broadcast_to(shares[:, None] / values.shape[1], values.shape).ravel()[order]
     # Unlike in a dense matrix, what the negative eigenvalues add is not held against the floor.
-    harmless = _harmless_floor(values.ravel()[order].clip(0), weights, _noise(incoherence) / 3)
+    harmless = _harmless_floor(values.ravel()[order].clip(0), weights, _noise(incoherence) / 10)
     floors = np.maximum(np.minimum(-_USUAL_FLOOR * values[:, :1], harmless), least)
     return (vectors * np.maximum(values, floors)[:, None]) @ vectors.conj().mT
+
+
+def lowering(added: float, incoherence: float) -> float:
+    """By how much to lower all eigenvalues first, where lifting alone adds this much variance."""
+    return float(np.clip(added - _noise(incoherence), 0, _MOST_SHIFT * incoherence))
 
 
 def _noise(incoherence: float) -> float:

@@ -45,7 +45,10 @@ class Communicator:
         """For each rank, runs of bands from all over the range, as their cost varies."""
         if self.size == 1:
             return [[bands]]
-        runs = aligned_pieces(bands, max(1, min(page, len(bands) // (4 * self.size))), page)
+        most = max(1, min(page, len(bands) // (4 * self.size)))
+        # The lowest lines cost the most, so they are dealt in smaller runs.
+        runs = aligned_pieces(bands[: 2 * page], -(-most // 4), page)
+        runs += aligned_pieces(bands[2 * page :], most, page)
         return [runs[rank :: self.size] for rank in range(self.size)]
 
     def allgather(self, item: Item) -> list[Item]:

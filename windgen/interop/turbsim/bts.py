@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,6 @@ import numpy as np
 from windgen.errors import InputError
 from windgen.interop.exporter import register
 from windgen.interop.rotor_grid import GridExporter, RotorGrid
-from windgen.storage.selection import Selection
 from windgen.tables.records.turbsim import BTS_HEADER, NOT_PERIODIC, PERIODIC, BtsHeader
 from windgen.version import __version__
 
@@ -25,7 +25,7 @@ class Bts(GridExporter):
 
     def write(self, grid: RotorGrid) -> None:
         attrs = grid.field.attrs
-        digest = attrs.get("config_digest", "") if self.selection == Selection() else ""
+        digest = attrs.get("config_digest", "") if not any(astuple(self.selection)) else ""
         origin = _origin(digest, attrs["realization"], self.given)
         text = f"{_MAKER} {__version__}, seed {attrs['seed']}, {origin}"
         with self.files([self.path], self.sample_bytes * grid.samples) as (path,):

@@ -9,11 +9,14 @@ import numpy as np
 
 from windgen._util.arrays import Array
 from windgen.config.document import write_yaml
+from windgen.config.settings import Simulation
 from windgen.errors import InputError
 from windgen.interop.turbsim.input_file import InputFile, fortran_number, read_user_table
 from windgen.interop.turbsim.site import Geometry, TurbSimSite, time_steps
 from windgen.models.standards import Standard
 from windgen.models.standards.iec61400 import REFERENCE_SPEED
+from windgen.synthesis.generators.grid import GridGenerator
+from windgen.wind.points import PointGroup, Points
 
 _IEC_MODELS = ("IECKAI", "IECVKM", "API")
 _CLASSES = {"1": "I", "2": "II", "3": "III"}
@@ -123,6 +126,8 @@ class Translation:
         dt, period, steps = time_steps(given, geometry.width, self._site["speed"])
         seed = int(given.number("RandSeed1", least=-(2**31))) % 2**32
         simulation: dict[str, Any] = {"dt": dt, "duration": steps * dt, "seed": seed}
+        if self._suits_grid(geometry):
+            simulation = {"method": GridGenerator.name, **simulation}
         if steps < period:
             simulation["N"] = period // 2
         scaling = given.number("ScaleIEC", 0) if self._model in ("IECKAI", "IECVKM") else 0
@@ -136,6 +141,15 @@ class Translation:
                 "average, and `sample` makes it exact at every point of the output"
             )
         return simulation
+
+    def _suits_grid(self, geometry: Geometry) -> bool:
+        """A tower may have too many points."""
+        tolerance = Simulation.model_fields["tolerance"].default
+        try:
+            groups = [PointGroup.parse(each) for each in _rounded(geometry.points())]
+        except InputError:
+            return False  # Checking the config will name the fault.
+        return GridGenerator.refusal(Points.of(groups).positions, tolerance) is None
 
     def _turbulence(self, standard: dict[str, Any] | None, simulation: dict[str, Any]) -> Any:
         parts: dict[str, Any] = {name: {} for name in "uvw"}

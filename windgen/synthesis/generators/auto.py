@@ -1,9 +1,12 @@
 """The method `auto`. Its choices must never change, since each method gives its own sample."""
 
+from windgen.errors import InputError
 from windgen.synthesis.generators.base import Generator, register
 from windgen.synthesis.generators.fft import FftGenerator
+from windgen.synthesis.generators.grid import GridGenerator
 from windgen.synthesis.generators.sfft import SfftGenerator
 from windgen.synthesis.generators.sparse import SparseGenerator
+from windgen.synthesis.lattice import find_lattice
 from windgen.synthesis.process import Setup
 
 SPARSE_ABOVE = 5000
@@ -11,6 +14,8 @@ SPARSE_ABOVE = 5000
 # Measured on small cases: below these, placing knots costs more than it saves.
 _FEWEST_FACTORISATIONS = 50
 _FEWEST_MATRIX_ENTRIES = 2_000_000
+# From here on, `grid` takes about half the time or less, apart from start-up.
+_FEWEST_FOR_GRID, _FEWEST_COLUMNS = 800, 10
 
 
 @register
@@ -19,6 +24,16 @@ class AutoGenerator(FftGenerator):
 
     @classmethod
     def create(cls, setup: Setup) -> Generator:
+        generator = cls._chosen(setup)
+        if _grid_pays(setup):
+            generator.notes.append(
+                "these points lie in even rows, so `method: grid` would be much faster; it gives "
+                "another wind for the same seed"
+            )
+        return generator
+
+    @classmethod
+    def _chosen(cls, setup: Setup) -> Generator:
         if setup.interpolation != "adaptive":
             return SfftGenerator(setup)
         dense = SfftGenerator if _interpolation_pays(setup) else FftGenerator
@@ -36,6 +51,21 @@ class AutoGenerator(FftGenerator):
             "accept those errors, set simulation.method to sparse"
         )
         return generator
+
+
+def _grid_pays(setup: Setup) -> bool:
+    places, is_coherent = len(setup.positions), any(each.needs_factorising for each in setup.groups)
+    if (
+        places < _FEWEST_FOR_GRID
+        or not is_coherent
+        or setup.grid.scheme not in GridGenerator.schemes
+    ):
+        return False
+    try:
+        lattice = find_lattice(setup.positions, setup.tolerance)
+    except InputError:
+        return False
+    return lattice.span >= _FEWEST_COLUMNS and lattice.rows * lattice.span <= 2 * places
 
 
 def _interpolation_pays(setup: Setup) -> bool:

@@ -25,6 +25,7 @@ class GridGenerator(FftGenerator):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(in_enough_precision(setup))
+        self._sources = [g.source for g in self._coherent if isinstance(g.source, RingSource)]
 
     @classmethod
     def refusal(cls, positions: Array, tolerance: float) -> str | None:
@@ -39,8 +40,7 @@ class GridGenerator(FftGenerator):
 
     @cached_property
     def notes(self) -> list[str]:
-        sources = [each.source for each in self._coherent if isinstance(each.source, RingSource)]
-        dense = [run.bands.stop for source in sources for run in source.runs if run.is_dense]
+        dense = [run.bands.stop for source in self._sources for run in source.runs if run.is_dense]
         if not dense:
             return []
         return [
@@ -50,7 +50,7 @@ class GridGenerator(FftGenerator):
 
     def cause_of_errors(self, past_limits: bool) -> tuple[str, str | None] | None:
         repairs, repair = self.diagnostics.repairs, self.diagnostics.largest_repair
-        if repair <= self.setup.tolerance:
+        if repair <= self.setup.tolerance or any(each.is_invalid for each in self._sources):
             return super().cause_of_errors(past_limits)
         return (
             "the coherence asked for is not valid on the grid, or round the ring that continues "

@@ -18,7 +18,7 @@ from windgen._util.ranges import as_slice, pieces_within
 from windgen.synthesis.lattice import Lattice, even_delays
 from windgen.synthesis.matrices import DOUBLE, SINGLE, SMALLEST_PIVOT, Entries, factor_type
 from windgen.synthesis.process import Group, Shift
-from windgen.synthesis.repair import lifted
+from windgen.synthesis.repair import lifted, lowering
 
 # As in `matrices`, but these entries are sums over the ring, with more rounding.
 _JITTER = 1e-10
@@ -168,13 +168,21 @@ class Ring:
             if is_valid and np.einsum("kjj->kj", factors).real.min() > SMALLEST_PIVOT:
                 return 0.0
         matrices = self._spectra(f, wavenumbers, np.zeros(factors.shape, self.source.dtype(DOUBLE)))
-        failed = [k for run in runs for k in _indefinite(matrices, factors, run)]
-        if not failed:
-            return 0.0
-        shares = np.add.reduceat(self.shares, wavenumbers)[failed]
-        valid = lifted(matrices[failed], shares, incoherence, _JITTER)
-        factors[failed] = np.linalg.cholesky(valid)
-        return float((shares @ np.einsum("kjj->kj", valid - matrices[failed]).real).max())
+        shares = np.add.reduceat(self.shares, wavenumbers)
+
+        def added_variances() -> Array:
+            failed = [k for run in runs for k in _indefinite(matrices, factors, run)]
+            if not failed:
+                return np.zeros(1)
+            valid = lifted(matrices[failed], shares[failed], incoherence, _JITTER)
+            factors[failed] = np.linalg.cholesky(valid)
+            return shares[failed] @ np.einsum("kjj->kj", valid - matrices[failed]).real
+
+        added = added_variances()
+        if shift := lowering(added.mean(), incoherence):
+            np.einsum("kjj->kj", matrices)[:] -= shift
+            added = added_variances()
+        return float(added.max())
 
 
 def _twins(cells: int) -> Array:

@@ -16,6 +16,7 @@ from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.ring.embedding import Ring, RingShape, RowCoherence
 from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices, Entries
+from windgen.synthesis.process import GroupCoherence
 from windgen.synthesis.transform import smooth_size
 
 DENSE_UP_TO = 3000
@@ -26,6 +27,8 @@ _SEARCH_RATIO = 1.15
 # As shares of the tolerance: a coherence that may be left out, and their sum for one channel.
 _NEGLIGIBLE = 0.25
 _NEGLIGIBLE_SUM = 4
+# Likewise, the repair that a ring may need and still meet the tolerance.
+_MOST_REPAIR = 0.5
 # Lengths of the flattened part, over that of the exact part. Tall grids need the longer ones.
 _PADDINGS = (0.1, 0.55, 1.1, 2.2, 4.4)
 # The rows that are compared with the target, in a small group and in a large one.
@@ -111,6 +114,8 @@ class RingPlanner:
         rows = self._lattice.rows
         self._trial_rows = _some_rows(rows, rows if self._is_small else _TRIAL_ROWS)
         self._rings: dict[RingShape, list[Ring]] = {}
+        self.validity: dict[float, bool] = {}
+        """Whether the target has a dense factor, at the frequencies where that was tried."""
         self._changes: dict[tuple[RingShape, float], float] = {}
 
     def runs(self) -> list[Run]:
@@ -136,8 +141,10 @@ class RingPlanner:
                 reaches = (each.reach(f, self._tolerance) for each in self._targets for f in tried)
                 exact = min(max(exact, *reaches), span)
             padding, change = self._padding(exact, padding, ends.tolist())
-            is_dense = self._is_small and change > _NEGLIGIBLE * self._tolerance
-            is_dense = is_dense and any(map(self._has_dense_factor, ends))
+            is_dense = self._is_small and change > _MOST_REPAIR * self._tolerance
+            # Where the slowest line needs a repair anyway, dense factors would gain little.
+            slowest = max(bands.start, 1) * self._grid.spacing
+            is_dense = is_dense and all(map(self._is_valid, [slowest, ends[0]]))
             yield Run(own, self._shape(exact, padding), is_dense)
             stop = own.start
 
@@ -179,16 +186,18 @@ class RingPlanner:
             self._changes[shape, f] = max(_repair_of(*each, f) for each in both)
         return self._changes[shape, f]
 
-    def _has_dense_factor(self, f: float) -> bool:
-        for source in self._sources:
-            try:
-                np.linalg.cholesky(
-                    CoherenceMatrices(source.coherence, Diagnostics()).lower(np.array([f]))
-                )
-            except np.linalg.LinAlgError:
-                continue
-            return True
+    def _is_valid(self, f: float) -> bool:
+        if f not in self.validity:
+            self.validity[f] = all(_has_dense_factor(each.coherence, f) for each in self._sources)
+        return self.validity[f]
+
+
+def _has_dense_factor(coherence: GroupCoherence, f: float) -> bool:
+    try:
+        np.linalg.cholesky(CoherenceMatrices(coherence, Diagnostics()).lower(np.array([f])))
+    except np.linalg.LinAlgError:
         return False
+    return True
 
 
 def _repair_of(ring: Ring, target: TargetRows, f: float) -> float:

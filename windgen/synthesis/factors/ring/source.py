@@ -60,7 +60,10 @@ class RingSource(FactorSource):
             index = next(i for i, each in enumerate(setup.groups) if each is group)
             sources = [rows_of(groups[index]) for groups in setup.blended]
             targets = list(map(TargetRows, sources))
-        self.runs = RingPlanner(sources, targets, grid, setup.tolerance).runs()
+        planner = RingPlanner(sources, targets, grid, setup.tolerance)
+        self.runs = planner.runs()
+        self.is_invalid = not all(planner.validity.values())
+        """Whether it is known that no field has the target's coherence."""
         is_dense = any(run.is_dense for run in self.runs)
         self._dense = AdaptiveSource(group, setup, diagnostics) if is_dense else None
         rings = Footprint.in_turn(self._ring_footprints())
