@@ -77,7 +77,7 @@ downburst: $(READY)
 	$(call reproduce,downburst,8$(,)7)
 
 # TURBSIM is the path of a release build of TurbSim with OpenMP.
-bench: $(READY)
+bench: $(READY_TO_DEVELOP)
 	$(BIN)/python -m pip install --quiet pyconturb
 	$(BIN)/python scripts/benchmark.py $(if $(TURBSIM),--turbsim "$(TURBSIM)")
 

@@ -9,24 +9,31 @@ from pathlib import Path
 import numpy as np
 
 import peers
+import scaling
 import windgen
 from measure import CONFIGS, ROOT, Cost, Job, in_turn, print_table, windgen_job
 
 IEC = "iec-31x31"
 
 
-def floors(config: str) -> dict[str, Job]:
-    grid = windgen.load_config(CONFIGS / f"{config}.yaml").grid
+def floor(config: str, *options: str, **settings: object) -> Job:
+    """For the case that `windgen_job` gives with the same arguments."""
+    sets = (each.removeprefix("--set=").split("=") for each in options if each.startswith("--set="))
+    overrides = dict(sets) | {f"simulation.{key}": value for key, value in settings.items()}
+    grid = windgen.load_config(CONFIGS / f"{config}.yaml", overrides).grid
     sizes = (grid.channels, grid.count * grid.lines_per_band, grid.steps)
-    script = ROOT / "scripts" / "floor.py"
-    return {
-        f"{kind} floor": Job([sys.executable, script, kind, *sizes, "floor.h5"])
-        for kind in ("plain", "tuned")
-    }
+    return Job([sys.executable, ROOT / "scripts" / "floor.py", *sizes, "floor.h5"])
 
 
-def iec_grid(columns: int, rows: int) -> tuple[str, ...]:
+def counts(columns: int, rows: int) -> tuple[str, ...]:
     return f"--set=points.0.grid.y.count={columns}", f"--set=points.0.grid.z.count={rows}"
+
+
+def large_rotor(columns: int, rows: int) -> tuple[str, ...]:
+    """The IEC case on the 300 m x 250 m of a 15 MW turbine."""
+    sizes = {"y.start": -150, "y.end": 150, "z.start": 25, "z.end": 275}
+    sets = (f"--set=points.0.grid.{key}={value}" for key, value in sizes.items())
+    return *sets, *counts(columns, rows), "--set=site.height=150", "--set=standard.category=B"
 
 
 def print_costs(title: str, costs: dict[str, Cost], base: str) -> None:
@@ -42,21 +49,39 @@ def print_costs(title: str, costs: dict[str, Cost], base: str) -> None:
     print_table(title, ("Run", "Time, s", f"Against {base}", "Peak memory, MB"), rows)
 
 
-def bridge_and_tower(rounds: int) -> None:
-    jobs = {"runyang": windgen_job("runyang"), **floors("runyang")}
-    jobs |= {name: windgen_job(name) for name in ("runyang-uw", "tower-100", "tower-50")}
-    print_costs("Bridges and towers", in_turn(jobs, rounds), "runyang")
+def beside_the_floor(rounds: int) -> None:
+    budget = "--memory=4GB"
+    cases = {
+        "IEC, 61 x 51 points, 1,200 s": (IEC, large_rotor(61, 51), {"duration": 1200}),
+        "facade": ("facade", (), {}),
+        "runyang": ("runyang", (), {}),
+        "runyang-uw": ("runyang-uw", (), {}),
+        "IEC, 100,000 points, 0.25 s": (IEC, (*large_rotor(400, 250), budget), {"dt": 0.25}),
+        "facade, 100,000 points": ("facade", (*counts(400, 250), budget), {}),
+    }
+    rows = []
+    for name, (config, options, settings) in cases.items():
+        jobs = {name: windgen_job(config, *options, **settings)}
+        if config == "facade":
+            jobs[f"{name}, by `sparse`"] = windgen_job(config, *options, method="sparse")
+        jobs["floor"] = floor(config, *options, **settings)
+        costs = in_turn(jobs, 1 if budget in options else min(rounds, 5))
+        least = costs.pop("floor").seconds
+        rows += [
+            (run, f"{seconds:.2f}", f"{least:.2f}", f"{seconds / least:.1f}", f"{megabytes:,.0f}")
+            for run, (seconds, megabytes) in costs.items()
+        ]
+    print_table(
+        "Beside the floor", ("Case", "Time, s", "Floor, s", "Ratio", "Peak memory, MB"), rows
+    )
 
 
 def rotor(rounds: int, turbsim: Path | None) -> dict[str, Cost]:
-    tall_line = ["--set=points.0.line.count=1000"]
     jobs = {
-        "windgen": windgen_job(IEC),
-        **floors(IEC),
-        "windgen, each of 20": windgen_job(IEC, realizations=20),
-        "1,000 points on a tower, 3,000 lines": windgen_job(
-            "tower-100", *tall_line, scheme="single", N=3000, duration=3000
-        ),
+        "windgen": windgen_job(IEC, "--format=bts"),
+        "windgen, each of 20": windgen_job(IEC, "--format=bts", realizations=20),
+        "windgen, by sfft": windgen_job(IEC, "--format=bts", method="sfft"),
+        "floor": floor(IEC),
     }
     turbsim_fields: list[np.ndarray] = []
     if turbsim:
@@ -73,9 +98,9 @@ def rotor(rounds: int, turbsim: Path | None) -> dict[str, Cost]:
     }
     costs = {
         name: Cost(cost.seconds * scales.get(name, 1), cost.megabytes)
-        for name, cost in in_turn(jobs, rounds, once=[*scales, "TurbSim"]).items()
+        for name, cost in in_turn(jobs, min(rounds, 5), once=["PyConTurb, extrapolated"]).items()
     }
-    print_costs("The IEC 31 x 31 grid", costs, "windgen")
+    print_costs("The IEC 31 x 31 grid, to .bts", costs, "windgen")
     if turbsim_fields:
         agreement(turbsim_fields[0])
     return costs
@@ -105,32 +130,34 @@ def agreement(theirs: np.ndarray) -> None:
 
 
 def growth(rounds: int) -> dict[str, Cost]:
-    small = iec_grid(18, 17)
+    small = counts(18, 17)
     jobs = {
         "306 points, 600 s": windgen_job(IEC, *small),
-        "10 x the points": windgen_job(IEC, *iec_grid(60, 51)),
+        "10 x the points": windgen_job(IEC, *counts(60, 51)),
         "10 x the frequencies": windgen_job(IEC, *small, dt=0.005),
         "10 x the duration": windgen_job(IEC, *small, duration=6000),
     }
     costs = in_turn(jobs, min(rounds, 3))
-    large = windgen_job(IEC, *iec_grid(61, 51), "--memory=2GB", duration=4200)
+    large = windgen_job(IEC, *counts(61, 51), "--memory=2GB", duration=4200)
     within_budget = in_turn({"61 x 51 points, 4,200 s, --memory 2GB": large}, 1)
     print_costs("Growth", costs | within_budget, "306 points, 600 s")
     return costs
 
 
 def beyond(rounds: int) -> None:
-    finer = "--set=points.0.grid.y.count=400", "--set=points.0.grid.z.count=250", "--memory=4GB"
-    jobs = {"10,000 points": windgen_job("facade"), "100,000 points": windgen_job("facade", *finer)}
-    costs = in_turn(jobs, min(rounds, 3), once=["100,000 points"])
-    print_costs("Sparse", costs, "10,000 points")
+    tall_line = "--set=points.0.line.count=1000"
+    jobs = {name: windgen_job(name) for name in ("tower-100", "tower-50", "offshore")}
+    jobs["1,000 points on a tower, 3,000 lines"] = windgen_job(
+        "tower-100", tall_line, scheme="single", N=3000, duration=3000
+    )
+    print_costs("Towers, and a repair", in_turn(jobs, min(rounds, 3)), "tower-100")
     ramp = "{model: ramp, start_speed: 10, end_speed: 30}"
     jobs = {"stationary": windgen_job(IEC)} | {
         kind: windgen_job(IEC, f"--set=nonstationary={{speed: {ramp}, turbulence: {kind}}}")
         for kind in ("modulated", "evolutionary")
     }
     print_costs("The IEC grid in a storm", in_turn(jobs, min(rounds, 3)), "stationary")
-    for config, command in (("stonecutters", "loads"), ("turbine", "turbine")):
+    for config, command in (("stonecutters", "loads"), ("turbine", "turbine"), (IEC, "verify")):
         with tempfile.TemporaryDirectory() as folder:
             (field,) = windgen.simulate_to_file(CONFIGS / f"{config}.yaml", Path(folder, "a.h5"))
             jobs = {
@@ -140,13 +167,20 @@ def beyond(rounds: int) -> None:
             print_costs(f"After simulating: {config}", in_turn(jobs, min(rounds, 3)), "simulate")
 
 
+def start_up(rounds: int) -> None:
+    jobs = {
+        "check": Job([sys.executable, "-m", "windgen", "check", CONFIGS / f"{IEC}.yaml"]),
+        "importing NumPy and h5py": Job([sys.executable, "-c", "import numpy, h5py"]),
+    }
+    print_costs("Start-up", in_turn(jobs, rounds), "check")
+
+
 def plot(rotor_costs: dict[str, Cost], growth_costs: dict[str, Cost], path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(11, 3), layout="constrained")
-    same_work = {name: cost for name, cost in rotor_costs.items() if "tower" not in name}
     panels = {
-        "IEC 31 x 31 grid, 600 s at 20 Hz": same_work,
+        "IEC 31 x 31 grid, 600 s at 20 Hz, to .bts": rotor_costs,
         "How windgen's cost grows": growth_costs,
     }
     for axes, (title, costs) in zip(figure.subplots(1, 2), panels.items(), strict=True):
@@ -157,7 +191,7 @@ def plot(rotor_costs: dict[str, Cost], growth_costs: dict[str, Cost], path: Path
         axes.set(
             title=title,
             xlabel="whole-process time, s",
-            xscale="log" if costs is same_work else "linear",
+            xscale="log" if costs is rotor_costs else "linear",
         )
         axes.margins(x=0.27)
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -172,6 +206,8 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     if arguments.turbsim and not arguments.turbsim.is_file():
         parser.error(f"there is no file {arguments.turbsim}")
-    bridge_and_tower(arguments.rounds)
     plot(rotor(arguments.rounds, arguments.turbsim), growth(arguments.rounds), arguments.plot)
+    beside_the_floor(arguments.rounds)
     beyond(arguments.rounds)
+    start_up(arguments.rounds)
+    scaling.print_scaling()

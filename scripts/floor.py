@@ -1,9 +1,9 @@
 """The least that any NumPy generator must do: draw phases, run the inverse FFTs, write the bytes.
 
-Usage: floor.py plain|tuned CHANNELS LINES STEPS PATH
+Usage: floor.py CHANNELS LINES STEPS PATH
 
-There is no config, spectrum or coherence. `plain` is NumPy as it is usually written: double
-precision, on one thread. `tuned` works as windgen does: single precision, on every core.
+There is no config, spectrum or coherence. It works as windgen does: in single precision, on
+every core.
 """
 
 import os
@@ -14,15 +14,7 @@ import h5py
 import numpy as np
 
 
-def plain(seed: int, count: int, lines: int, steps: int) -> np.ndarray:
-    spectrum = np.zeros((count, steps // 2 + 1), complex)
-    spectrum[:, 1 : lines + 1] = np.exp(
-        2j * np.pi * np.random.default_rng(seed).random((count, lines))
-    )
-    return np.fft.irfft(spectrum, steps).astype(np.float32)
-
-
-def tuned(seed: int, count: int, lines: int, steps: int) -> np.ndarray:
+def histories(seed: int, count: int, lines: int, steps: int) -> np.ndarray:
     angles = np.random.PCG64(seed).random_raw((count, lines)).view(np.int64).astype(np.float32)
     angles *= np.pi / 2**63
     spectrum = np.zeros((count, steps // 2 + 1), np.complex64)
@@ -31,12 +23,11 @@ def tuned(seed: int, count: int, lines: int, steps: int) -> np.ndarray:
     return np.fft.irfft(spectrum, steps)
 
 
-def main(kind: str, channels: int, lines: int, steps: int, path: str) -> None:
+def main(channels: int, lines: int, steps: int, path: str) -> None:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    histories, threads = {"plain": (plain, 1), "tuned": (tuned, cores)}[kind]
     rows = max(4, 500_000 // steps // 4 * 4)
     starts = range(0, channels, rows)
-    with h5py.File(path, "w") as file, ThreadPoolExecutor(threads) as pool:
+    with h5py.File(path, "w") as file, ThreadPoolExecutor(cores) as pool:
         dataset = file.create_dataset("u", (channels, steps), np.float32)
         blocks = pool.map(
             lambda first: histories(first, min(rows, channels - first), lines, steps), starts
@@ -46,4 +37,4 @@ def main(kind: str, channels: int, lines: int, steps: int, path: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], *map(int, sys.argv[2:5]), sys.argv[5])
+    main(*map(int, sys.argv[1:4]), sys.argv[4])

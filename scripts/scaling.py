@@ -10,7 +10,13 @@ MPIEXEC = Path(sys.executable).with_name("mpiexec")
 SPEEDS = "--set=sweep={site.speed: [8, 10, 12, 14, 16, 18, 20, 22]}"
 WORK = {
     "16 IEC fields": (SPEEDS, "--set=simulation.realizations=2"),
-    "One field of 2,601 points": [f"--set=points.0.grid.{axis}.count=51" for axis in "yz"],
+    "One field of 2,601 points, by `sfft`": [
+        *(f"--set=points.0.grid.{axis}.count=51" for axis in "yz"),
+        "--set=simulation.method=sfft",
+    ],
+    "One field of 10,000 points, by `grid`": [
+        f"--set=points.0.grid.{axis}.count=100" for axis in "yz"
+    ],
 }
 
 
@@ -19,7 +25,7 @@ def on_ranks(options, count: int) -> Job:
     return replace(job, command=[MPIEXEC, "-n", count, *job.command])
 
 
-if __name__ == "__main__":
+def print_scaling() -> None:
     rows = []
     for name, options in WORK.items():
         jobs = {"1 rank": on_ranks(options, 1), "2 ranks": on_ranks(options, 2)}
@@ -30,3 +36,7 @@ if __name__ == "__main__":
             gain = costs["1 rank"].seconds / seconds
             rows.append((name, how, f"{seconds:.1f}", f"{gain:.2f}", f"{megabytes:.0f}"))
     print_table("Scaling", ("Work", "Run", "Time, s", "Speed-up", "Largest process, MB"), rows)
+
+
+if __name__ == "__main__":
+    print_scaling()

@@ -227,7 +227,7 @@ class Translation:
             remarks["simulation"] += " N sets the period, as AnalysisTime does."
         heading = [f"From the TurbSim input {self._given.path.name!a}."]
         heading += [
-            f"For its output: windgen export FILE --format {kind}" for kind in self._exports
+            f"For its output: windgen simulate CONFIG --format {kind}" for kind in self._exports
         ]
         heading += [f"Differs from TurbSim: {loss}." for loss in self.losses]
         if self._idle:

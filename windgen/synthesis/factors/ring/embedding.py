@@ -1,4 +1,4 @@
-"""A lattice's rows, continued round a ring of M cells (after Dietrich and Newsam 1997).
+"""A lattice's rows, continued round a ring of M cells (a circulant embedding).
 
 With B_j the coherence between all rows at a lag of j cells, the ring's matrix is block circulant.
 The FFT of B over j gives one small matrix for each wavenumber, and each is factorised alone.
