@@ -24,7 +24,7 @@ def contents(folder):
 @pytest.mark.parametrize("fits", [True, False], ids=["in memory", "through scratch"])
 @pytest.mark.parametrize("name", EXPORTERS)
 def test_it_writes_what_export_would(tmp_path, monkeypatch, name, fits):
-    monkeypatch.setattr(direct, "_fits_in_memory", lambda plan: fits)
+    monkeypatch.setattr(direct.ExportedFormat, "_fits_in_memory", lambda *_: fits)
     output = "wind" + EXPORTERS[name].endings[0]
     (field,) = windgen.simulate_to_file(ROTOR, tmp_path / "wind.h5")
     exported = windgen.export(field, tmp_path / "two" / output)
@@ -68,7 +68,7 @@ def test_a_failure_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch, f
     def fail(*arguments):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(direct, "_fits_in_memory", lambda plan: fits)
+    monkeypatch.setattr(direct.ExportedFormat, "_fits_in_memory", lambda *_: fits)
     monkeypatch.setattr(RotorGrid, "as_integers", fail)
     (tmp_path / "wind.bts").write_text("old")
     with pytest.raises(windgen.WindgenError, match="No space left"):
@@ -100,3 +100,9 @@ def test_a_campaign_of_bts_files_resumes(tmp_path):
         run(resume=True)
     with pytest.raises(windgen.InputError, match="--resume cannot tell"):
         run(".wnd", resume=True)
+
+
+def test_a_format_that_would_pass_the_memory_budget_is_refused(tmp_path):
+    longer = {"simulation.N": 400_000}
+    with pytest.raises(windgen.InputError, match="writing mat needs about 696 MB"):
+        windgen.simulate_to_file(ROTOR, tmp_path / "a.mat", overrides=longer, memory="600MB")

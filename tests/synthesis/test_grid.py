@@ -149,6 +149,21 @@ def test_planes_of_frozen_turbulence_are_delayed_copies():
     assert np.abs(np.roll(upwind, 2, axis=1) - downwind).max() < 1e-3
 
 
+@pytest.mark.parametrize("height", [100, 105, 110, 145])
+@pytest.mark.parametrize(("angle", "upwind"), [(0, [-24, 0]), (45, [-20, -20])])
+def test_a_point_upwind_of_any_row_has_the_same_frozen_gusts(height, angle, upwind):
+    points = [*mesh(9, 41, 40, 10, 210), {"xyz": [[*upwind, height]]}]
+    turbulence = {"u": {"spectrum": "kaimal", "coherence": "streamline"}, "advection": False}
+    u = run(on_grid(points, turbulence, {"flow_angle": angle}, N=30))
+    assert np.abs(u[-1] - u[9 * (height - 10) // 5 + 4]).max() < 1e-3
+
+
+@pytest.mark.parametrize("height", [170.5, 180.5, 240.2])
+def test_a_close_pair_keeps_its_coherence_where_the_grid_has_none(height):
+    config = on_grid([*mesh(3, 41, 20, 10, 410), {"xyz": [[0, 0, height]]}], dt=0.05, N=24)
+    assert errors_by_line(config).max() < 1e-3
+
+
 NEAR_THE_GROUND = {"points": mesh(8, 16, 36, 3, 150), "site": {"roughness": 0.3}}
 
 
@@ -229,6 +244,7 @@ REFUSED = {
         {"xyz": [[0, y, z] for y in (0, 1, 3, 7, 15) for z in (40, 50)]}
     ],
     "300 points are in no row": SQUARE + cloud(300),
+    "nearly coincide": [*SQUARE, {"xyz": [[0, 0.001, 70]]}],
     "span 5,030 m": [*SQUARE, {"xyz": [[0, 5000, 50]]}],
     "mm off the spacing": [{"xyz": [[0, round(j / 30, 3), z] for j in range(9) for z in (40, 50)]}],
 }

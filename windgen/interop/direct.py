@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from windgen._util.text import format_size
 from windgen.config import Config
 from windgen.errors import InputError
 from windgen.interop.exporter import EXPORTERS, Exporter, find_exporter
@@ -17,6 +18,7 @@ from windgen.storage.atomic import check_destination, check_space
 from windgen.storage.hdf5 import scratch_arrays
 from windgen.storage.selection import Selection
 from windgen.synthesis.process import Progress
+from windgen.synthesis.resources import PROCESS_BYTES
 
 
 def format_of(name: str | None, options: Mapping[str, Any], pattern: str) -> FileFormat:
@@ -49,6 +51,11 @@ class ExportedFormat(FileFormat):
         return self._kind(field, Selection(), output, force, self._options, plan.threads)
 
     def _rehearse(self, plan: Plan, path: Path, force: bool) -> list[Path]:
+        if (needed := self._writing_bytes(plan)) > plan.budget:
+            raise InputError(
+                f"writing {self._kind.name} needs about {format_size(needed)} of memory and the "
+                f"budget is {format_size(plan.budget)}; raise --memory, or write HDF5"
+            )
         nothing = {
             name: np.broadcast_to(np.zeros((), plan.dtype), (rows, plan.grid.steps))
             for name, rows in plan.shapes.items()
@@ -61,13 +68,13 @@ class ExportedFormat(FileFormat):
     def check(self, plan: Plan, path: Path, force: bool) -> None:
         for each in self._rehearse(plan, path, force):
             check_destination(each, force)
-        scratch = 0 if _fits_in_memory(plan) else sample_bytes(plan.config)
+        scratch = 0 if self._fits_in_memory(plan) else sample_bytes(plan.config)
         check_space(path, self.size(plan.config) + plan.scratch + scratch)
 
     def write(
         self, plan: Plan, realization: int, path: Path, force: bool, progress: Progress
     ) -> WrittenFile:
-        with _arrays(plan, path) as arrays:
+        with self._arrays(plan, path) as arrays:
             variances = generate(plan, realization, arrays, progress)
             exporter = self._exporter(plan, realization, arrays, path, force)
             exporter.run()
@@ -81,16 +88,18 @@ class ExportedFormat(FileFormat):
     def is_cut_short(self, path: Path) -> bool:
         return self._kind.is_cut_short(path)
 
+    def _writing_bytes(self, plan: Plan) -> int:
+        return PROCESS_BYTES + self._kind.working_bytes(sample_bytes(plan.config), plan.threads)
 
-def _fits_in_memory(plan: Plan) -> bool:
-    return sample_bytes(plan.config) + plan.memory <= plan.budget
+    def _fits_in_memory(self, plan: Plan) -> bool:
+        work = plan.memory + self._writing_bytes(plan) - PROCESS_BYTES
+        return sample_bytes(plan.config) + work <= plan.budget
 
-
-@contextmanager
-def _arrays(plan: Plan, path: Path) -> Iterator[dict[str, Any]]:
-    if _fits_in_memory(plan):
-        yield plan.reused_arrays
-    else:
-        shapes = {name: (rows, plan.grid.steps) for name, rows in plan.shapes.items()}
-        with scratch_arrays(path, shapes, plan.dtype) as arrays:
-            yield arrays
+    @contextmanager
+    def _arrays(self, plan: Plan, path: Path) -> Iterator[dict[str, Any]]:
+        if self._fits_in_memory(plan):
+            yield plan.reused_arrays
+        else:
+            shapes = {name: (rows, plan.grid.steps) for name, rows in plan.shapes.items()}
+            with scratch_arrays(path, shapes, plan.dtype) as arrays:
+                yield arrays

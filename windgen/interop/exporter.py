@@ -97,6 +97,11 @@ class Exporter(ABC):
         return [path]
 
     @classmethod
+    def working_bytes(cls, field_bytes: int, threads: int) -> int:
+        """About the memory that it needs, besides the process and the field."""
+        return 130 * 10**6
+
+    @classmethod
     def is_from(
         cls, path: Path, digest: str, realization: int, options: Mapping[str, Any]
     ) -> bool | None:

@@ -20,6 +20,10 @@ class Matlab(SeriesExporter):
     name, endings = "mat", (".mat",)
     sample_bytes = 4
 
+    @classmethod
+    def working_bytes(cls, field_bytes: int, threads: int) -> int:
+        return 3 * field_bytes + 40 * 10**6
+
     def write(self, columns: Columns) -> None:
         size = columns.count * len(columns.steps) * columns.chosen[0].series.values.dtype.itemsize
         if size > _LARGEST:

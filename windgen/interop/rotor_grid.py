@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -16,13 +17,15 @@ from windgen.models.flow import wind_axes
 from windgen.storage.field import MEASURED_GROUP, Field, is_periodic
 from windgen.storage.hdf5 import row_reader
 from windgen.storage.results import field_series
-from windgen.synthesis.resources import Result, workers
+from windgen.synthesis.resources import Result, Workers, workers
 
 _HUB_HELP = "For grids, in m. Default: site.height if it is within the grid, else the centre."
 
 # Values of one component at a time. A file is slow to read in short pieces.
 _CACHED_VALUES = 200_000
 _READ_VALUES = 10**6
+# More would only wait for the disk.
+_MOST_THREADS = 4
 
 
 @dataclass(frozen=True)
@@ -45,10 +48,13 @@ class RotorGrid:
     def samples(self) -> int:
         return 3 * self.mesh.points.size * len(self.steps)
 
+    def _workers(self) -> AbstractContextManager[Workers]:
+        return workers(min(self.threads, _MOST_THREADS), 1)
+
     def _by_points(self, task: Callable[[Indices], Array], points: Indices) -> Array:
         """The task's results for runs of whole histories."""
         runs = pieces_within(range(len(points)), _CACHED_VALUES, len(self.steps))
-        with workers(self.threads, self.threads) as pool:
+        with self._workers() as pool:
             return np.array([*pool.map(task, (points[as_slice(run)] for run in runs))], float)
 
     def _by_steps(
@@ -58,7 +64,7 @@ class RotorGrid:
         is_in_memory = isinstance(self.field["u"], np.ndarray)
         at_once = _CACHED_VALUES if is_in_memory else _READ_VALUES
         runs = pieces_within(self.steps, at_once, self.mesh.points.size)
-        with workers(self.threads, self.threads) as pool:
+        with self._workers() as pool:
             yield from pool.map(task, reversed(runs) if backward else runs)
 
     def ranges(self, points: Indices) -> Array:
@@ -145,6 +151,10 @@ class GridExporter(Exporter):
     options: ClassVar[tuple[Option, ...]] = (Option("hub_height", float, _HUB_HELP),)
     holds_tower: ClassVar[bool] = False
     counts_steps_in_pairs: ClassVar[bool] = False
+
+    @classmethod
+    def working_bytes(cls, field_bytes: int, threads: int) -> int:
+        return 60 * _READ_VALUES * min(threads, _MOST_THREADS)
 
     @abstractmethod
     def write(self, grid: RotorGrid) -> None: ...

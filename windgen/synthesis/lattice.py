@@ -127,13 +127,14 @@ def _along(direction: Array, positions: Array, tolerance: float) -> Lattice:
     along -= cells.min()
     lattice = Lattice(spacing * direction, row_of, cells - cells.min(), offsets, anchors, along)
     _require_compact(lattice)
+    _require_apart(lattice, positions)
     astray = np.column_stack(
         [(along - lattice.cell_of - offsets[row_of]) * spacing, across - across[anchors[row_of]]]
     )
     if (most := np.abs(astray).max()) > max(_MOST_STRAY * tolerance * spacing, 1e-9):
-        place = ", ".join(f"{each:.7g}" for each in positions[np.abs(astray).max(axis=1).argmax()])
+        place = _named(positions[np.abs(astray).max(axis=1).argmax()])
         raise InputError(
-            f"the point at [{place}] is {1000 * most:.2g} mm off the spacing of {spacing:.4g} m, "
+            f"the point at {place} is {1000 * most:.2g} mm off the spacing of {spacing:.4g} m, "
             f"and simulation.tolerance allows {1000 * _MOST_STRAY * tolerance * spacing:.2g} mm"
         )
     return lattice
@@ -186,6 +187,19 @@ def _require_compact(lattice: Lattice) -> None:
             f"the points span {lattice.span * spacing:,.6g} m along the rows, over {_MOST_SPAN} "
             f"times what the longest row's {counts.max()} points cover"
         )
+
+
+def _require_apart(lattice: Lattice, positions: Array) -> None:
+    """Two places in one cell would get one wind."""
+    cells = lattice.cell_of * lattice.rows + lattice.row_of
+    order = np.argsort(cells, kind="stable")
+    if len(twins := np.flatnonzero(np.diff(cells[order]) == 0)):
+        first, second = map(_named, positions[order[twins[0] : twins[0] + 2]])
+        raise InputError(f"the points at {first} and {second} nearly coincide, and are not equal")
+
+
+def _named(position: Array) -> str:
+    return f"[{', '.join(f'{each:.10g}' for each in position)}]"
 
 
 def even_delays(lattice: Lattice, delays: Array) -> tuple[Array, float]:

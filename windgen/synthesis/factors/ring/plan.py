@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windgen._util.arrays import Array, Indices
-from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.ring.embedding import Ring, RingShape, RowCoherence
+from windgen.synthesis.factors.ring.target import TargetRows, some_rows
 from windgen.synthesis.grid import Grid
-from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices, Entries
+from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices
 from windgen.synthesis.process import GroupCoherence
 from windgen.synthesis.transform import smooth_size
 
@@ -24,15 +23,10 @@ DENSE_UP_TO = 3000
 
 _RUN_RATIO = 3
 _SEARCH_RATIO = 1.15
-# As shares of the tolerance: a coherence that may be left out, and their sum for one channel.
-_NEGLIGIBLE = 0.25
-_NEGLIGIBLE_SUM = 4
-# Likewise, the repair that a ring may need and still meet the tolerance.
+# As a share of the tolerance, the repair that a ring may need and still meet the tolerance.
 _MOST_REPAIR = 0.5
 # Lengths of the flattened part, over that of the exact part. Tall grids need the longer ones.
 _PADDINGS = (0.1, 0.55, 1.1, 2.2, 4.4)
-# The rows that are compared with the target, in a small group and in a large one.
-_SAMPLED_ROWS = 32, 12
 _TRIAL_ROWS = 32
 
 
@@ -42,64 +36,6 @@ class Run(NamedTuple):
     """None where the channels are as good as independent."""
     is_dense: bool = False
     """Whether it needs dense factors: the target is valid there, and no ring is."""
-
-
-def _some_rows(count: int, most: int) -> Indices:
-    """Closest together at the ends, where the ground and any extra points are."""
-    if count <= most:
-        return np.arange(count)
-    return np.unique(
-        np.rint((count - 1) * np.sin(np.linspace(0, np.pi / 2, most)) ** 2).astype(int)
-    )
-
-
-class TargetRows:
-    """The target between all channels and those at the ends of some rows, which has every lag."""
-
-    def __init__(self, source: RowCoherence) -> None:
-        lattice, size = source.lattice, source.coherence.size
-        copies = size // len(source.coherence.positions)
-        most = _SAMPLED_ROWS[size > DENSE_UP_TO]
-        some = _some_rows(lattice.rows // copies, most)[:, None] * copies + np.arange(copies)
-        order = np.lexsort((lattice.cell_of, lattice.row_of))
-        ends = np.searchsorted(lattice.row_of[order], np.append(some, some + 1))
-        ends[some.size :] -= 1
-        # One end shows all the lags of a full row, if left and right are alike.
-        is_plain = source.is_even and size == lattice.rows * (lattice.span + 1)
-        self._channels = np.unique(order[ends[: some.size] if is_plain else ends])
-        self._entries = Entries(source.coherence, self._channels[:, None], np.arange(size))
-        self._along = lattice.along
-        # Which pair is the closest may depend on the frequency.
-        closest = [self._between_others(f).argmax(axis=1) for f in source.frequencies[::3]]
-        own, others = np.tile(self._channels, len(closest)), np.concatenate(closest)
-        others = np.where(others == own, (own + 1) % size, others)
-        self._closest = Entries(source.coherence, own, others)
-
-    def _at(self, f: float, dtype: np.dtype) -> Array:
-        return self._entries.at(np.full((1, 1), f), dtype)
-
-    def error(self, f: float, made: Covariance, dtype: np.dtype) -> float:
-        return float(np.abs(made.rows(self._channels) - self._at(f, dtype)).max())
-
-    def _between_others(self, f: float) -> Array:
-        sizes = np.abs(self._at(f, DOUBLE))
-        sizes[np.arange(len(sizes)), self._channels] = 0
-        return sizes
-
-    def incoherence(self, f: float) -> float:
-        """1 less the coherence of the closest pair."""
-        return max(1 - float(np.abs(self._closest.at(np.array([f]))).max()), 0.0)
-
-    def is_negligible(self, f: float, tolerance: float) -> bool:
-        sizes = self._between_others(f)
-        is_small = sizes.max() <= _NEGLIGIBLE * tolerance
-        return bool(is_small and sizes.sum(axis=1).max() <= min(_NEGLIGIBLE_SUM * tolerance, 0.01))
-
-    def reach(self, f: float, tolerance: float) -> int:
-        """The lag, in whole cells, from which on no coherence matters."""
-        rows, columns = np.nonzero(self._between_others(f) > _NEGLIGIBLE * tolerance)
-        lags = np.abs(self._along[self._channels[rows]] - self._along[columns])
-        return int(np.ceil(lags.max(initial=0) - 0.01)) + 1
 
 
 class RingPlanner:
@@ -112,7 +48,7 @@ class RingPlanner:
         self._lattice = sources[0].lattice
         self._is_small = sources[0].coherence.size <= DENSE_UP_TO
         rows = self._lattice.rows
-        self._trial_rows = _some_rows(rows, rows if self._is_small else _TRIAL_ROWS)
+        self._trial_rows = some_rows(rows, rows if self._is_small else _TRIAL_ROWS)
         self._rings: dict[RingShape, list[Ring]] = {}
         self.validity: dict[float, bool] = {}
         """Whether the target has a dense factor, at the frequencies where that was tried."""

@@ -1,61 +1,38 @@
-"""A ring's factors at knots in log f, placed so that the implied coherence meets the tolerance.
+"""The factors of one group for the method `grid`, run by run as its plan says."""
 
-As in `adaptive`, a panel is measured between its knots, and halved if it misses. Here it is
-measured against the target itself, so the figure includes the ring's own error.
-"""
-
-import math
-from bisect import bisect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import compress
 
 import numpy as np
 
-from windgen._util.arrays import Array, Indices
-from windgen._util.ranges import overlap, pieces
-from windgen.synthesis.chebyshev import lagrange_weights, lobatto_nodes
+from windgen._util.ranges import overlap
 from windgen.synthesis.diagnostics import Diagnostics
-from windgen.synthesis.factors.adaptive import AdaptiveSource, knots_for, probes_for
+from windgen.synthesis.factors.adaptive import AdaptiveSource
 from windgen.synthesis.factors.base import Factor, FactorSource, Footprint
 from windgen.synthesis.factors.ring.embedding import Ring, RowCoherence
-from windgen.synthesis.factors.ring.factor import Identity, RingFactor
-from windgen.synthesis.factors.ring.plan import RingPlanner, TargetRows
-from windgen.synthesis.factors.ring.tiles import RingTile, cut_up, some_wavenumbers
+from windgen.synthesis.factors.ring.panels import RingPanels
+from windgen.synthesis.factors.ring.plan import RingPlanner
+from windgen.synthesis.factors.ring.target import TargetRows
 from windgen.synthesis.lattice import find_lattice
-from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.process import Group, Setup
-from windgen.synthesis.resources import Map, Workers
+from windgen.synthesis.resources import Workers
 
-_PANEL_RATIO = 16
-# Where lines are many, narrow panels pay: they need fewer products for each line.
-_MANY_LINES, _NARROW_RATIO = 350, 1.5
-# The error peaks near the middle of each gap, but not exactly there.
-_SAFETY = 0.8
-# Factors from a few wavenumbers may take this share of the tolerance, and are tried down to this.
-_OF_THE_RING, _FINEST_WITH_FEW = 0.6, 5e-4
-_NEGLIGIBLE_SHARE_OF_TOLERANCE = 0.2
-# The most that interpolation may add to a repair that is itself past the tolerance.
-_SLACK = 0.005
 # Up to this size, each thread takes whole panels. The threads share the knots of a larger one.
 _SMALL_PANEL_BYTES = 60 * 10**6
-# For each channel, while a factor is compared with the target.
-_MEASURING_BYTES = 1500
 
 
 class RingSource(FactorSource):
     def __init__(self, group: Group, setup: Setup, diagnostics: Diagnostics) -> None:
         super().__init__(group, setup, diagnostics)
-        grid, self._tolerance = self._grid, setup.tolerance
-        lattice = find_lattice(self._coherence.positions, setup.tolerance)
+        grid, lattice = self._grid, find_lattice(self._coherence.positions, setup.tolerance)
         frequencies = np.geomspace(grid.spacing, grid.f_up, 7)
         rows_of = partial(
             RowCoherence, lattice=lattice, frequencies=frequencies, near=0.01 * setup.tolerance
         )
         self._rows = rows_of(group)
-        self._target = TargetRows(self._rows)
-        sources, targets = [self._rows], [self._target]
+        sources, targets = [self._rows], [TargetRows(self._rows)]
+        self._panels = RingPanels(self._rows, targets[0], setup, diagnostics)
         if setup.blended:
             index = next(i for i, each in enumerate(setup.groups) if each is group)
             sources = [rows_of(groups[index]) for groups in setup.blended]
@@ -64,58 +41,31 @@ class RingSource(FactorSource):
         self.runs = planner.runs()
         self.is_invalid = not all(planner.validity.values())
         """Whether it is known that no field has the target's coherence."""
+        self._rings = [(r.shape, r.bands) for r in self.runs if r.shape and not r.is_dense]
         is_dense = any(run.is_dense for run in self.runs)
         self._dense = AdaptiveSource(group, setup, diagnostics) if is_dense else None
-        rings = Footprint.in_turn(self._ring_footprints())
-        budget = setup.resources.memory / (40 * setup.resources.threads)
-        is_alone = setup.resources.comm.size == 1
-        self._has_small_panels = is_alone and rings.shared < min(_SMALL_PANEL_BYTES, budget)
+        own = Footprint.in_turn(self._panels.footprint(*each) for each in self._rings)
+        resources = setup.resources
+        most = min(_SMALL_PANEL_BYTES, resources.memory / (40 * resources.threads))
+        self._has_small_panels = resources.comm.size == 1 and own.shared < most
         if self._has_small_panels:
-            rings = replace(rings, per_worker=rings.per_worker + 2 * rings.shared)
-        self.footprint = Footprint.in_turn(
-            [rings, *([self._dense.footprint] if self._dense else [])]
-        )
-
-    def _ring_footprints(self) -> Iterator[Footprint]:
-        rows, is_even = self._rows.lattice.rows, self._rows.is_even
-        matrix, exact = (
-            rows**2 * self._rows.dtype(each).itemsize for each in (self._dtype, DOUBLE)
-        )
-        for run in self.runs:
-            if run.shape and not run.is_dense:
-                count = run.shape.wavenumbers(is_even)
-                known, tiles = (
-                    len(self._wavenumbers(count)[0]),
-                    count * matrix * (rows + 16) // (2 * rows),
-                )
-                knots = [self._knot_count(bands) for bands in self._panels(run.bands)]
-                geometry = count * rows**2 * (4 if is_even else 24)
-                yield Footprint(
-                    shared=geometry + max(knots) * (known * matrix + tiles),
-                    per_worker=max(known * exact, tiles) + _MEASURING_BYTES * self._coherence.size,
-                    to_keep=sum(knots) * tiles,
-                )
+            own = replace(own, per_worker=own.per_worker + 2 * own.shared)
+        self.footprint = Footprint.in_turn([own, self._dense.footprint]) if self._dense else own
 
     def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         for run in self.runs:
             if run.shape is None:
-                identity, f = Identity(self._coherence.size), self._span(run.bands)[0]
-                self._record([], {f: self._error(identity, f)})
-                yield run.bands, identity
+                yield run.bands, self._panels.identity(run.bands)
             elif run.is_dense:
                 yield from self._by_dense_factors(run.bands, workers)
-        rings = (
-            (Ring(self._rows, run.shape), run.bands)
-            for run in self.runs
-            if run.shape and not run.is_dense
-        )
-        panels = ((ring, panel) for ring, bands in rings for panel in self._panels(bands))
+        rings = ((Ring(self._rows, shape), bands) for shape, bands in self._rings)
+        panels = ((ring, panel) for ring, bands in rings for panel in self._panels.split(bands))
         if self._has_small_panels:
-            for segments in workers.map(lambda each: list(self._cover(*each, map)), panels):
+            for segments in workers.map(lambda each: list(self._panels.cover(*each, map)), panels):
                 yield from segments
         else:
             for ring, panel in panels:
-                yield from self._cover(ring, panel, workers.among_ranks)
+                yield from self._panels.cover(ring, panel, workers.among_ranks)
 
     def _by_dense_factors(self, bands: range, workers: Workers) -> Iterator[tuple[range, Factor]]:
         assert self._dense
@@ -123,116 +73,3 @@ class RingSource(FactorSource):
         for own, factor in self._dense.work_out(workers):
             yield overlap(own, bands), factor
         self._dense.release()
-
-    def _span(self, bands: range) -> tuple[float, float]:
-        return (bands.start + 1) * self._grid.spacing, bands.stop * self._grid.spacing
-
-    def _panels(self, bands: range) -> list[range]:
-        """From the top down."""
-        if len(bands) > _MANY_LINES:
-            edge = max(int(bands.stop / _NARROW_RATIO), bands.start)
-            rest = self._panels(range(bands.start, edge)) if edge > bands.start else []
-            return [range(edge, bands.stop), *rest]
-        ratio = bands.stop / (bands.start + 1)
-        count = max(1, math.ceil(math.log(ratio) / math.log(_PANEL_RATIO)))
-        edges = np.rint(np.geomspace(bands.stop, bands.start + 1, count + 1)).astype(int).tolist()
-        return [range(a, b) for a, b in zip([*edges[1:-1], bands.start], edges, strict=False)]
-
-    def _knot_count(self, bands: range) -> int:
-        return min(knots_for(*self._span(bands), self._tolerance, 3), len(bands))
-
-    def _cover(self, ring: Ring, bands: range, mapped: Map) -> Iterator[tuple[range, Factor]]:
-        count = self._knot_count(bands)
-        if len(bands) <= 1.5 * count:
-            for lines in pieces(bands, count):
-                yield lines, self._at_each_line(lines, ring, mapped)
-        elif factor := self._interpolated(bands, count, ring, mapped):
-            yield bands, factor
-        else:
-            middle = math.sqrt(math.prod(self._span(bands))) / self._grid.spacing
-            cut = min(max(round(middle) - bands.start, 1), len(bands) - 1)
-            yield from self._cover(ring, bands[cut:], mapped)
-            yield from self._cover(ring, bands[:cut], mapped)
-
-    def _at_each_line(self, bands: range, ring: Ring, mapped: Map) -> Factor:
-        lines = (np.array(bands) + 1) * self._grid.spacing
-
-        def weights(f: Array) -> Array:
-            return (np.abs(f - lines[:, None]) < self._grid.spacing / 2).astype(float)
-
-        factor, errors = self._factor(ring, lines.tolist(), weights, mapped)
-        self._record(lines.tolist(), errors)
-        return factor
-
-    def _interpolated(self, bands: range, count: int, ring: Ring, mapped: Map) -> Factor | None:
-        """None if it is not close enough."""
-        low, high = self._span(bands)
-        log_f = lobatto_nodes(math.log(low), math.log(high), count)
-        knot_f, probes = (
-            np.exp(log_f).tolist(),
-            probes_for(self._coherence, low, high, count),
-        )
-        factor, at_knots = self._factor(
-            ring, knot_f, lambda f: lagrange_weights(log_f, np.log(f)), mapped
-        )
-        errors = dict(zip(probes, mapped(partial(self._error, factor), probes), strict=True))
-        for f, error in errors.items():
-            gap = bisect(knot_f, f)
-            repair = max(at_knots.get(each, 0.0) for each in knot_f[gap - 1 : gap + 1])
-            allowed = _SAFETY * self._tolerance
-            if repair > self._tolerance:
-                allowed += repair + min(repair, _SLACK)
-            if not error <= allowed:
-                return None
-        self._record(knot_f, at_knots | errors)
-        return factor
-
-    def _factor(
-        self, ring: Ring, knot_f: list[float], weights: Callable[[Array], Array], mapped: Map
-    ) -> tuple[Factor, dict[float, float]]:
-        """Also its errors at the repaired knots, and at the lowest, where the ring is tightest."""
-        for known in self._wavenumbers(ring.wavenumbers):
-            tiles, repairs = self._tiles(ring, known, knot_f, mapped)
-            factor = RingFactor(ring, tiles, weights)
-            measured = sorted({knot_f[0], *compress(knot_f, repairs)})
-            errors = dict(
-                zip(measured, mapped(partial(self._error, factor), measured), strict=True)
-            )
-            bounds = dict(zip(knot_f, repairs, strict=True))
-            if all(errors[f] <= _OF_THE_RING * self._tolerance + 2 * bounds[f] for f in measured):
-                break
-        return factor, errors
-
-    def _wavenumbers(self, count: int) -> list[Indices]:
-        """Those to factorise at: first a few, if that may do, and then all."""
-        some = some_wavenumbers(count)
-        may_do = (
-            self._rows.is_even and self._tolerance >= _FINEST_WITH_FEW and len(some) < 0.8 * count
-        )
-        return [some, np.arange(count)] if may_do else [np.arange(count)]
-
-    def _tiles(
-        self, ring: Ring, known: Indices, knot_f: list[float], mapped: Map
-    ) -> tuple[list[list[RingTile]], Sequence[float]]:
-        """Also a bound on each knot's repair."""
-        shape, dtype = (len(known), ring.rows, ring.rows), self._rows.dtype(self._dtype)
-
-        def factorise(f: float) -> tuple[Array, float]:
-            factors = np.zeros(shape, dtype)
-            return factors, ring.factorise(f, known, factors, self._target.incoherence(f))
-
-        knots, repairs = zip(*mapped(factorise, knot_f), strict=True)
-        self._diagnostics.count_factorisations(len(knot_f))
-        return cut_up(
-            knots, known, _NEGLIGIBLE_SHARE_OF_TOLERANCE * self._tolerance, mapped
-        ), repairs
-
-    def _error(self, factor: Factor, f: float) -> float:
-        return self._target.error(f, factor.covariance(f), self._dtype)
-
-    def _record(self, knot_f: list[float], errors: dict[float, float]) -> None:
-        within = [each for each in errors.values() if each <= self._tolerance]
-        self._diagnostics.record_interpolation(knot_f, max(within, default=0.0))
-        for f, error in errors.items():
-            if error > self._tolerance:
-                self._diagnostics.record_repair(f, error)
