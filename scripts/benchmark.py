@@ -65,7 +65,7 @@ def beside_the_floor(rounds: int) -> None:
         if config == "facade":
             jobs[f"{name}, by `sparse`"] = windgen_job(config, *options, method="sparse")
         jobs["floor"] = floor(config, *options, **settings)
-        costs = in_turn(jobs, 1 if budget in options else min(rounds, 5))
+        costs = in_turn(jobs, 1 if budget in options else min(rounds, 3))
         least = costs.pop("floor").seconds
         rows += [
             (run, f"{seconds:.2f}", f"{least:.2f}", f"{seconds / least:.1f}", f"{megabytes:,.0f}")
@@ -98,7 +98,7 @@ def rotor(rounds: int, turbsim: Path | None) -> dict[str, Cost]:
     }
     costs = {
         name: Cost(cost.seconds * scales.get(name, 1), cost.megabytes)
-        for name, cost in in_turn(jobs, min(rounds, 5), once=["PyConTurb, extrapolated"]).items()
+        for name, cost in in_turn(jobs, min(rounds, 3), once=["PyConTurb, extrapolated"]).items()
     }
     print_costs("The IEC 31 x 31 grid, to .bts", costs, "windgen")
     if turbsim_fields:
