@@ -141,10 +141,9 @@ class CoherentGroup:
         folder = self._resources.scratch_folder
         audit = FactorAudit(self._group, self._grid) if self.errors is None else None
         with ExitStack() as stack:
+            how = self._stored, self._coefficients.is_unmixed, self.on_disk, folder
             stores = [
-                stack.enter_context(
-                    open_store((size, count, each.terms), self._stored, self.on_disk, folder)
-                )
+                stack.enter_context(open_store((size, count, each.terms), *how))
                 for each in self._summations
             ]
             for done in self._fill_stores(stores, stream, audit, workers):

@@ -10,10 +10,12 @@ from typing import IO
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen._util.ranges import as_slice
+from windgen._util.ranges import as_slice, pieces
 
 Shape = tuple[int, int, int]
 """(row, band, term)"""
+
+_ROWS_AT_ONCE = 16
 
 
 class MemoryStore:
@@ -27,6 +29,26 @@ class MemoryStore:
 
     def get(self, rows: range) -> Array:
         return self._values[as_slice(rows)]
+
+
+class LowerStore:
+    """For terms that are the columns of lower triangular matrices. It leaves out most zeros."""
+
+    def __init__(self, shape: Shape, dtype: np.dtype) -> None:
+        self._shape, self._dtype = shape, dtype
+        runs = pieces(range(shape[0]), _ROWS_AT_ONCE)
+        self._blocks = [(run, np.empty((len(run), shape[1], run.stop), dtype)) for run in runs]
+
+    def put(self, bands: range, coefficients: Array) -> None:
+        for run, block in self._blocks:
+            block[:, as_slice(bands)] = coefficients[as_slice(run), :, : run.stop]
+
+    def get(self, rows: range) -> Array:
+        values = np.zeros((len(rows), *self._shape[1:]), self._dtype)
+        for index, row in enumerate(rows):
+            run, block = self._blocks[row // _ROWS_AT_ONCE]
+            values[index, :, : run.stop] = block[row - run.start]
+        return values
 
 
 class DiskStore:
@@ -58,15 +80,15 @@ class DiskStore:
         return values
 
 
-Store = MemoryStore | DiskStore
+Store = MemoryStore | LowerStore | DiskStore
 
 
 @contextmanager
 def open_store(
-    shape: Shape, dtype: np.dtype, on_disk: bool, folder: Path | None
+    shape: Shape, dtype: np.dtype, is_lower: bool, on_disk: bool, folder: Path | None
 ) -> Iterator[Store]:
     if not on_disk:
-        yield MemoryStore(shape, dtype)
+        yield (LowerStore if is_lower else MemoryStore)(shape, dtype)
         return
     with tempfile.TemporaryFile(dir=folder) as file:
         yield DiskStore(shape, dtype, file)

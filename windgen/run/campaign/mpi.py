@@ -27,12 +27,13 @@ class MpiCommunicator(Communicator):
     def __init__(self) -> None:
         try:
             from mpi4py import MPI
+            from mpi4py.util import pkl5
         except (ImportError, RuntimeError):
             raise InputError(
                 '--mpi needs the extra "mpi" and an MPI library; install them with: pip install '
                 "mpi4py, and without a cluster's own library also: pip install mpich"
             ) from None
-        self._world = MPI.COMM_WORLD
+        self._world = pkl5.Intracomm(MPI.COMM_WORLD)  # It sends arrays without copying them.
         self.rank, self.size = self._world.rank, self._world.size
         launched = max(int(os.environ.get(name) or 1) for name in _LAUNCHED_RANKS)
         if self.size == 1 < launched:

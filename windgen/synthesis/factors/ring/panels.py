@@ -28,8 +28,8 @@ from windgen.synthesis.resources import Map
 _PANEL_RATIO = 16
 # Where lines are many, narrow panels pay: they need fewer products for each line.
 _MANY_LINES, _NARROW_RATIO = 350, 1.5
-# The error peaks near the middle of each gap, but not exactly there.
-_SAFETY = 0.8
+# The error peaks near the middle of each gap, but not exactly there. A table's kinks lie anywhere.
+_SAFETY, _SAFETY_IF_ROUGH = 0.8, 0.6
 # Factors from a few wavenumbers may take this share of the tolerance, and are tried down to this.
 _OF_THE_RING, _FINEST_WITH_FEW = 0.6, 5e-4
 _NEGLIGIBLE_SHARE_OF_TOLERANCE = 0.2
@@ -113,10 +113,11 @@ class RingPanels:
             ring, knot_f, lambda f: lagrange_weights(log_f, np.log(f)), mapped
         )
         errors = self._errors(factor, probes, mapped)
+        safety = _SAFETY if self._rows.coherence.is_smooth else _SAFETY_IF_ROUGH
         for f, error in errors.items():
             gap = bisect(knot_f, f)
             repair = max(at_knots.get(each, 0.0) for each in knot_f[gap - 1 : gap + 1])
-            allowed = _SAFETY * self._tolerance
+            allowed = safety * self._tolerance
             if repair > self._tolerance:
                 allowed += repair + min(repair, _SLACK)
             if not error <= allowed:
