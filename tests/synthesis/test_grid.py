@@ -131,6 +131,7 @@ SITES = {
 @pytest.mark.filterwarnings("ignore::windgen.WindgenWarning")
 @pytest.mark.parametrize("site", SITES)
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_every_coherence_comes_as_close_as_the_file_says(model, site):
     turbulence = {"u": {"spectrum": "kaimal", "coherence": MODELS[model]}}
     config = on_grid(mesh(6, 5, 50, 60, 100), turbulence, SITES[site], N=40)
@@ -159,6 +160,7 @@ def test_a_point_upwind_of_any_row_has_the_same_frozen_gusts(height, angle, upwi
 
 
 @pytest.mark.parametrize("height", [170.5, 180.5, 240.2])
+@pytest.mark.slow
 def test_a_close_pair_keeps_its_coherence_where_the_grid_has_none(height):
     config = on_grid([*mesh(3, 41, 20, 10, 410), {"xyz": [[0, 0, height]]}], dt=0.05, N=24)
     assert errors_by_line(config).max() < 1e-3
@@ -173,6 +175,7 @@ def test_lines_that_no_ring_holds_get_dense_factors():
     assert "dense factors" in windgen.check(config)[0]["notes"][0]
 
 
+@pytest.mark.slow
 def test_a_grid_too_large_for_those_says_what_it_missed(monkeypatch):
     monkeypatch.setattr(plan, "DENSE_UP_TO", 0)
     config = on_grid(**NEAR_THE_GROUND, N=100)
@@ -196,6 +199,7 @@ def test_a_repair_does_not_depend_on_the_mesh(across, up):
 
 
 @pytest.mark.parametrize("amplitudes", ["fixed", "gaussian"])
+@pytest.mark.slow
 def test_a_field_passes_verify(amplitudes):
     turbulence = {"u": SHEARED, "v": SHEARED, "w": WEAK}
     points = CASES["a hub and a tower"]["points"]
@@ -204,6 +208,7 @@ def test_a_field_passes_verify(amplitudes):
     )
 
 
+@pytest.mark.slow
 def test_threads_memory_and_precision_do_not_change_the_wind():
     config = on_grid(mesh(12, 40, 60, 40, 200), {"u": KAIMAL, "v": KAIMAL}, N=500)
     usual = run(config, threads=1)
@@ -213,6 +218,7 @@ def test_threads_memory_and_precision_do_not_change_the_wind():
     assert abs(np.corrcoef(np.diff(usual).ravel(), np.diff(other).ravel())[0, 1]) < 0.02
 
 
+@pytest.mark.slow
 def test_the_fields_of_a_storm_blend_into_the_target_between_their_speeds():
     config = on_grid(mesh(12, 4, 110, 50, 80), N=60, dt=0.25)
     ramp = {"model": "ramp", "start_speed": 15, "end_speed": 45}
