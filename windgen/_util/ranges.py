@@ -1,5 +1,9 @@
 """Cuts a range of rows, bands or steps into runs."""
 
+import math
+
+import numpy as np
+
 
 def pieces(whole: range, size: int) -> list[range]:
     """`whole` in runs of at most `size`."""
@@ -37,3 +41,16 @@ def aligned_pieces(whole: range, size: int, page: int) -> list[range]:
     size = size - size % page or 1 << size.bit_length() - 1
     edges = range(whole.start - whole.start % min(size, page), whole.stop, size) if whole else ()
     return [overlap(whole, range(edge, edge + size)) for edge in edges]
+
+
+def log_pieces(bands: range, ratio: float) -> list[range]:
+    """The fewest ascending runs of bands whose frequencies rise by equal factors, up to `ratio`."""
+    count = max(1, math.ceil(math.log(bands.stop / (bands.start + 1)) / math.log(ratio)))
+    edges = np.rint(np.geomspace(bands.start + 1, bands.stop, count + 1)).astype(int).tolist()
+    return [range(a, b) for a, b in zip([bands.start, *edges[1:-1]], edges[1:], strict=True)]
+
+
+def cut_near(whole: range, middle: float) -> tuple[range, range]:
+    """The lower and the upper part. Neither is empty."""
+    cut = min(max(round(middle) - whole.start, 1), len(whole) - 1)
+    return whole[:cut], whole[cut:]

@@ -51,7 +51,7 @@ class ExportedFormat(FileFormat):
         return self._kind(field, Selection(), output, force, self._options, plan.threads)
 
     def _rehearse(self, plan: Plan, path: Path, force: bool) -> list[Path]:
-        if (needed := self._writing_bytes(plan)) > plan.budget:
+        if (needed := PROCESS_BYTES + self._writing_bytes(plan)) > plan.budget:
             raise InputError(
                 f"writing {self._kind.name} needs about {format_size(needed)} of memory and the "
                 f"budget is {format_size(plan.budget)}; raise --memory, or write HDF5"
@@ -89,11 +89,10 @@ class ExportedFormat(FileFormat):
         return self._kind.is_cut_short(path)
 
     def _writing_bytes(self, plan: Plan) -> int:
-        return PROCESS_BYTES + self._kind.working_bytes(sample_bytes(plan.config), plan.threads)
+        return self._kind.working_bytes(sample_bytes(plan.config), plan.threads)
 
     def _fits_in_memory(self, plan: Plan) -> bool:
-        work = plan.memory + self._writing_bytes(plan) - PROCESS_BYTES
-        return sample_bytes(plan.config) + work <= plan.budget
+        return sample_bytes(plan.config) + plan.memory + self._writing_bytes(plan) <= plan.budget
 
     @contextmanager
     def _arrays(self, plan: Plan, path: Path) -> Iterator[dict[str, Any]]:

@@ -18,7 +18,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from windgen._util.ranges import overlap
+from windgen._util.ranges import cut_near, overlap
 from windgen.synthesis.chebyshev import lobatto_nodes
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.banded import quick_factor
@@ -137,9 +137,8 @@ class AdaptiveSource(FactorSource):
             del panel
             if len(bands) > 1:
                 middle = math.sqrt(math.prod(self._span(bands))) / self._grid.spacing
-                cut = min(max(round(middle) - bands.start, 1), len(bands) - 1)
-                yield from self._cover(bands[cut:], knot_count, matrices, workers, slack)
-                yield from self._cover(bands[:cut], knot_count, matrices, workers, slack)
+                for half in reversed(cut_near(bands, middle)):
+                    yield from self._cover(half, knot_count, matrices, workers, slack)
                 return
         yield bands, ExactFactor(matrices, self._dtype, self.keep)
 

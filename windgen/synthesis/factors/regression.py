@@ -56,17 +56,15 @@ class Regressions:
         """
         coherence, graph, rows = self._source
         nearest = np.cumsum(np.arange(self._width - 1, 0, -1)) - 1
-        below = [self._below(knots[0], dtype)]
-        if dtype == SINGLE and np.abs(below[0][nearest]).max() > 1 - _LEAST_FOR_SINGLE:
+        lowest = self._below(knots[0], dtype)
+        if dtype == SINGLE and np.abs(lowest[nearest]).max() > 1 - _LEAST_FOR_SINGLE:
             return self.at_knots(knots, DOUBLE)
-        below += [self._below(f, dtype) for f in knots[1:]]
-        incoherence = 1 - np.abs(np.concatenate([each[nearest] for each in below], axis=1)).max(
-            axis=0
-        )
+        below = np.concatenate([lowest, *(self._below(f, dtype) for f in knots[1:])], axis=1)
+        incoherence = 1 - np.abs(below[nearest]).max(axis=0)
         # The margin covers rounding, so that none is passed that `_factors` would find weak.
         margin = 100 * np.finfo(dtype).eps
         least = None if self._always_valid else 1.05 * _LEAST_EIGENVALUE * incoherence + margin
-        weights, is_sound = regress_together(np.concatenate(below, axis=1), 1 + _NUGGET, least)
+        weights, is_sound = regress_together(below, 1 + _NUGGET, least)
         weights = weights.reshape(self._width, len(knots), -1).T
         for index, own in enumerate(is_sound.reshape(len(knots), -1)):
             if not own.all():

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen._util.ranges import as_slice, pieces_within
+from windgen._util.ranges import as_slice, cut_near, log_pieces, pieces_within
 from windgen.synthesis.accuracy import Errors, excess, worst
 from windgen.synthesis.chebyshev import lagrange_weights, lobatto_nodes
 from windgen.synthesis.diagnostics import Diagnostics
@@ -68,7 +68,7 @@ class SparseSource(FactorSource):
         self.footprint = Footprint(
             shared=entries * 56 + 10 * knot_bytes + 40 * 10**6,
             per_worker=100 * _ENTRIES_AT_ONCE + 1100 * coherence.size,
-            to_keep=8 * len(self._panels()) * knot_bytes,
+            to_keep=8 * len(log_pieces(self._grid.bands, _PANEL_RATIO)) * knot_bytes,
         )
 
     @cached_property
@@ -81,13 +81,6 @@ class SparseSource(FactorSource):
         channels = self.graph.coarse_to_fine[: count - count % self._copies]
         return CoarseChannels(self._coherence, channels, self._diagnostics)
 
-    def _panels(self) -> list[range]:
-        bands = self._grid.bands
-        ratio = bands.stop / (bands.start + 1)
-        count = max(1, math.ceil(math.log(ratio) / math.log(_PANEL_RATIO)))
-        edges = np.rint(np.geomspace(bands.start + 1, bands.stop, count + 1)).astype(int).tolist()
-        return [range(a, b) for a, b in zip([bands.start, *edges[1:-1]], edges[1:], strict=True)]
-
     def release(self) -> None:
         if not self.keep:
             for name in ("graph", "_coarse"):
@@ -97,7 +90,7 @@ class SparseSource(FactorSource):
         # Steps that grow take in the few coarse points as well as the many fine ones.
         counts = np.geomspace(1, self._coherence.size, _TRIAL_CHANNELS).astype(np.intp)
         trial = Regressions(self._coherence, self.graph, np.unique(counts) - 1)
-        for panel in self._panels():
+        for panel in log_pieces(self._grid.bands, _PANEL_RATIO):
             ends = self._ends(panel)
             if self._needs_repair(math.exp(sum(ends) / 2)):
                 yield panel, self._recorded(_repaired_knots(*ends), True, workers)
@@ -132,9 +125,8 @@ class SparseSource(FactorSource):
                 break
         else:
             if high - low > math.log(_NARROWEST_PANEL):
-                cut = max(round(math.sqrt((bands.start + 1) * bands.stop)) - bands.start, 1)
-                yield from self._knots(bands[:cut], trial)
-                yield from self._knots(bands[cut:], trial)
+                for half in cut_near(bands, math.sqrt((bands.start + 1) * bands.stop)):
+                    yield from self._knots(half, trial)
                 return
         yield bands, nodes[::2]
 

@@ -52,8 +52,8 @@ class RingFactor(Factor):
         pairs = (weights[:, None] * weights).reshape(-1, len(f))
         return weights.astype(real), ((self._row_products @ pairs) ** -0.5).astype(real)
 
-    def _turns(self, f: Array, channels: Indices | slice = slice(None)) -> Array:
-        delays = self._ring.source.residual_delays[channels, None]
+    def _turns(self, f: Array) -> Array:
+        delays = self._ring.source.residual_delays[:, None]
         return turns_to_phasors(-delays * f, self._real)
 
     def apply(self, f: Array, vectors: Array) -> Array:

@@ -12,7 +12,7 @@ from itertools import compress
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen._util.ranges import pieces
+from windgen._util.ranges import cut_near, log_pieces, pieces
 from windgen.synthesis.chebyshev import lagrange_weights, lobatto_nodes
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.adaptive import knots_for, probes_for
@@ -73,10 +73,7 @@ class RingPanels:
             edge = max(int(bands.stop / _NARROW_RATIO), bands.start)
             rest = self.split(range(bands.start, edge)) if edge > bands.start else []
             return [range(edge, bands.stop), *rest]
-        ratio = bands.stop / (bands.start + 1)
-        count = max(1, math.ceil(math.log(ratio) / math.log(_PANEL_RATIO)))
-        edges = np.rint(np.geomspace(bands.stop, bands.start + 1, count + 1)).astype(int).tolist()
-        return [range(a, b) for a, b in zip([*edges[1:-1], bands.start], edges, strict=False)]
+        return log_pieces(bands, _PANEL_RATIO)[::-1]
 
     def _knot_count(self, bands: range) -> int:
         return min(knots_for(*self._span(bands), self._tolerance, 3), len(bands))
@@ -90,9 +87,8 @@ class RingPanels:
             yield bands, factor
         else:
             middle = math.sqrt(math.prod(self._span(bands))) / self._grid.spacing
-            cut = min(max(round(middle) - bands.start, 1), len(bands) - 1)
-            yield from self.cover(ring, bands[cut:], mapped)
-            yield from self.cover(ring, bands[:cut], mapped)
+            for half in reversed(cut_near(bands, middle)):
+                yield from self.cover(ring, half, mapped)
 
     def _at_each_line(self, bands: range, ring: Ring, mapped: Map) -> Factor:
         lines = (np.array(bands) + 1) * self._grid.spacing

@@ -57,9 +57,9 @@ class RingPlanner:
     def runs(self) -> list[Run]:
         """From the highest lines down."""
         merged = []
-        for _, alike in groupby(self._runs(), lambda run: run[1:]):
-            first, *_, last = 2 * list(alike)
-            merged.append(first._replace(bands=range(last.bands.start, first.bands.stop)))
+        for _, alike in groupby(self._runs(), lambda run: (run.shape, run.is_dense)):
+            runs = list(alike)
+            merged.append(runs[0]._replace(bands=range(runs[-1].bands.start, runs[0].bands.stop)))
         return merged
 
     def _runs(self) -> Iterator[Run]:
