@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 
 # glibc's numbers for mallopt.
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
 
 
 def tune_process() -> None:
@@ -27,4 +27,5 @@ def _keep_freed_memory() -> None:
 
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_MMAP_THRESHOLD, 16 * 2**20)
-        mallopt(_TRIM_THRESHOLD, 32 * 2**20)
+        mallopt(_TRIM_THRESHOLD, 64 * 2**20)
+        mallopt(_ARENA_MAX, 1)  # A thread's own arena would ignore these two.

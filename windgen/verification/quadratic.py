@@ -7,6 +7,7 @@ exponential variables, which gives the whole distribution. Random-phase fields s
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -45,25 +46,34 @@ class PairSpectra:
     spectrum_allowance: float = 0.0
     """The share by which the generator's spectra may lie from the expected ones."""
 
-    def test(self, weights: Spectra, bins: slice | Array) -> Comparison:
-        weights, expected = weights.within(bins), self.expected.within(bins)
+    @cached_property
+    def _cross_allowance(self) -> Array:
+        return self.allowance * np.sqrt(self.expected.a[0] * self.expected.b[0])
+
+    @cached_property
+    def _most_scattered(self) -> tuple[Spectra, Array]:
+        """The largest spectra with the weakest coherence possible, and their determinant."""
+        a, b = (each.max(axis=0) * (1 + self.spectrum_allowance) for each in self.expected[:2])
+        cross = self.expected.cross[0] * np.maximum(1 - self.allowance, 0)
+        return Spectra(a, b, cross), np.maximum(a * b - np.abs(cross) ** 2, 0)
+
+    def test(self, weights: Spectra, bins: slice | Array, inflation: float = 1.0) -> Comparison:
+        """`weights` are for these bins only. `inflation` is a factor on the sampling variance."""
+        expected = self.expected.within(bins)
         sample, means = self.sample.within(bins).weighted(weights), expected.weighted(weights)
-        allowance, scale = self.allowance[bins], np.sqrt(expected.a[0] * expected.b[0])
         sizes = np.abs(weights.cross)
-        allowed = np.abs(means - means[0]).max() + sizes @ (allowance * scale)
+        allowed = np.abs(means - means[0]).max() + sizes @ self._cross_allowance[bins]
         own = np.abs(weights.a) @ expected.a[0] + np.abs(weights.b) @ expected.b[0]
         allowed += self.spectrum_allowance * own
         excess = max(abs(sample - means[0]) - allowed, 0.0)
-        # Scatter is judged with the largest spectra and the weakest coherence that are possible.
-        a, b = (each.max(axis=0) * (1 + self.spectrum_allowance) for each in expected[:2])
-        cross = expected.cross[0] * np.maximum(1 - allowance, 0)
-        trace = weights.a * a + weights.b * b + (weights.cross * cross).real
-        determinant = weights.a * weights.b - sizes**2 / 4
-        product = determinant * np.maximum(a * b - np.abs(cross) ** 2, 0)
-        root = np.sqrt(np.maximum(trace**2 / 4 - product, 0))
-        eigenvalues = np.concatenate([trace / 2 + root, trace / 2 - root])
         direction = 1 if sample >= means[0] else -1
-        score = upper_tail_score(direction * eigenvalues, self.freedom, float(excess))
+        spectra, determinants = self._most_scattered
+        a, b, cross = spectra.within(bins)
+        middle = (weights.a * a + weights.b * b + (weights.cross * cross).real) * (direction / 2)
+        product = (weights.a * weights.b - sizes**2 / 4) * determinants[bins]
+        root = np.sqrt(np.maximum(middle**2 - product, 0))
+        eigenvalues = np.concatenate([middle + root, middle - root])
+        score = upper_tail_score(eigenvalues, self.freedom / inflation, float(excess))
         return Comparison(float(sample), float(means[0]), direction * score)
 
 
@@ -72,7 +82,7 @@ def upper_tail_score(eigenvalues: Array, freedom: float, excess: float) -> float
 
     The chance of that is at most exp(-score^2 / 2) (Chernoff), and near a normal deviate's.
     """
-    spread = math.sqrt((eigenvalues**2).sum() / freedom)
+    spread = math.sqrt(eigenvalues @ eigenvalues / freedom)
     if excess <= _CLEARLY_FINE * spread:
         return excess / spread if spread else 0.0
     if spread == 0:

@@ -102,7 +102,7 @@ class HistoryChecks:
                 )
                 tests += [(int(broadband[row]), test) for row, test in filter(None, found)]
             yield from _in_field(index, tests) if count > 1 else tests
-        pool.add(*spectra.whitened(power))
+        pool.add(*spectra.whitened_sums(power))
         if count > 1:
             yield from spectra.tests(power, count * self._freedom)
             yield _means(mean, self._spread_of_means(levels, fourier, count))
@@ -183,11 +183,12 @@ class _SpectrumChecks:
             for bands, weights in ((self._parts, whitening), (self._whole, widths))
         ]
         self._whitening, self._widths = whitening[levels.level_of], widths[levels.level_of]
-        self._low, self._high = ((each * whitening)[levels.level_of] for each in limits[1:])
+        rows = np.bincount(levels.level_of).astype(float)
+        self._summed = [rows @ each for each in (*(x * whitening for x in limits[1:]), usable)]
 
-    def whitened(self, power: Array) -> tuple[Array, Array, Array]:
-        """The power, and the least and the most that its mean may be, over the target."""
-        return power[:, self._bins] * self._whitening, self._low, self._high
+    def whitened_sums(self, power: Array) -> list[Array]:
+        """What `MeanSpectrum.add` takes."""
+        return [np.einsum("rb,rb->b", power[:, self._bins], self._whitening), *self._summed]
 
     def gains(self, power: Array) -> Array:
         """The factors of `normalize: sample` are not stored, but the many bins give them."""

@@ -90,16 +90,18 @@ def _repeats_itself(values: Array, period: float) -> Array:
     repeats = np.zeros(len(values), bool)
     bits = np.ascontiguousarray(values, np.float32).view(np.uint32)
     # One step in 16, chosen by its own value, so that a copy has the same ones chosen.
-    is_chosen = bits[:, : -_SPAN[-1]].astype(np.uint8) & 15 == 1
-    rows, steps = np.divmod(np.flatnonzero(is_chosen), is_chosen.shape[1])
-    is_moving = bits[rows, steps] != bits[rows, steps + _SPAN[-1]]
-    rows, steps = rows[is_moving], steps[is_moving]
-    keys = rows.astype(np.uint64)
+    is_chosen = bits.astype(np.uint8) & 15 == 1
+    is_chosen[:, -_SPAN[-1] :] = False
+    bits, starts = bits.ravel(), np.flatnonzero(is_chosen)
+    starts = starts[bits.take(starts) != bits.take(starts + _SPAN[-1])]
+    keys = (rows := starts // values.shape[1]).astype(np.uint64)
     for later in _SPAN:
-        keys = keys * np.uint64(0x9E3779B97F4A7C15) + bits[rows, steps + later]
+        keys = keys * np.uint64(0x9E3779B97F4A7C15) + bits[later:].take(starts)
+    if np.diff(np.sort(keys)).all():
+        return repeats
     order = np.argsort(keys)
     twins = np.flatnonzero(np.diff(keys[order]) == 0)
-    lags = np.abs(steps[order[twins]] - steps[order[twins + 1]])
+    lags = np.abs(starts[order[twins]] - starts[order[twins + 1]])
     is_due = np.abs(lags - np.rint(lags / period) * min(period, values.shape[1])) < 0.5
     repeats[rows[order[twins[~is_due]]]] = True
     return repeats

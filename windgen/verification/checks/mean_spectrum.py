@@ -33,11 +33,10 @@ class MeanSpectrum:
         self._sums, self._lock = np.zeros((4, len(f))), Lock()
         self._sample, self._low, self._high, self._counts = self._sums
 
-    def add(self, sample: Array, low: Array, high: Array) -> None:
-        """Powers over their targets, shaped (point, bin). They are zero at bins of no use."""
-        sums = [each.sum(axis=0) for each in (sample, low, high)]
+    def add(self, sample: Array, low: Array, high: Array, counts: Array) -> None:
+        """Sums of power over target, and of its bounds, for the points that can use each bin."""
         with self._lock:
-            self._sums += [*sums, np.count_nonzero(high, axis=0)]
+            self._sums += [sample, low, high, counts]
 
     def findings(self, fourier: FourierSample, freedom: float) -> Iterator[Finding]:
         if (count := self._counts.max()) < 2:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -20,13 +19,14 @@ _CORRELATION_LAGS = (1, 4, 16, 64)
 _NORMAL_DEVIATES = (-2.0, -0.7, 0.7, 2.0)
 
 
-def _bands(periodogram: Periodogram, usable: Array) -> Iterator[tuple[str, Array]]:
+def _bands(periodogram: Periodogram, usable: Array) -> Iterator[tuple[str, slice | Array]]:
     """The whole band, then parts of it."""
     bins = np.flatnonzero(usable)
     parts = log_groups(len(bins), 3, 6) if len(bins) else []
     for group in [slice(None), *parts] if len(parts) > 1 else parts:
-        f = periodogram.f[bins[group]]
-        yield f"{f[0]:.3g} to {f[-1]:.3g} Hz", bins[group]
+        first, last = (own := bins[group])[[0, -1]]
+        label = f"{periodogram.f[first]:.3g} to {periodogram.f[last]:.3g} Hz"
+        yield label, slice(first, last + 1) if last - first < len(own) else own
 
 
 def _lags(periodogram: Periodogram, dt: float) -> list[float]:
@@ -53,27 +53,28 @@ def two_histories(
         comparison = pair.test(Spectra(nothing, nothing, weights), slice(None))
         yield Test("cross-correlation", f"lag {lag:g} s", comparison)
     a, b = (1 / np.sqrt(np.where(usable, each[0], np.inf)) for each in pair.expected[:2])
-    coherence = pair.expected.cross[0] * a * b
+    coherence = pair.expected.cross[0] * (scales := a * b)
     squared = np.abs(coherence) ** 2
     unexplained = np.maximum(1 - squared, 0) + _LEAST_INCOHERENCE + 2 * pair.allowance
     # What is left of A after predicting it from B reacts most to a wrong decay or lag.
-    residual = Spectra(a**2, np.abs(coherence * b) ** 2, -2 * a * b * coherence.conj())
+    residual = Spectra(a**2, np.abs(coherence * b) ** 2, -2 * scales * coherence.conj())
     is_coherent = usable & (np.abs(coherence) > 0.3)
     for label, bins in _bands(periodogram, usable):
-        comparison = pair.test(Spectra(nothing, nothing, a * b / len(bins)), bins)
+        weights = Spectra(nothing, nothing, scales).within(bins)
+        comparison = pair.test(weights._replace(cross=weights.cross / len(weights.cross)), bins)
         yield Test("co-coherence", label, comparison)
     # With a lag, the two tapers cover different gusts at the ends. What that leaves unexplained
     # comes from a small part of the record, and scatters as a shorter record would.
     untapered = squared / np.maximum(overlap, 0.1) ** 2
     from_ends = np.clip((untapered - squared) / np.maximum(1 - squared, 1e-12), 0, 1)
     for label, bins in _bands(periodogram, is_coherent):
-        shorter = replace(pair, freedom=pair.freedom / (1 + ENDS_INFLATION * from_ends[bins].max()))
-        shares = 1 / (unexplained * len(bins))
-        comparison = shorter.test(Spectra(*(each * shares for each in residual)), bins)
+        inflation = 1 + ENDS_INFLATION * from_ends[bins].max()
+        own, shares = residual.within(bins), 1 / unexplained[bins]
+        weights = Spectra(*(each * (shares / len(shares)) for each in own))
+        comparison = pair.test(weights, bins, inflation)
         yield Test("coherence", f"unexplained share, {label}", comparison)
-        turn = -1j * a * b * coherence.conj() / unexplained
-        turn /= (squared[bins] / unexplained[bins]).sum()
-        comparison = shorter.test(Spectra(nothing, nothing, turn), bins)
+        turn = own.cross * (0.5j * shares / (squared[bins] @ shares))
+        comparison = pair.test(Spectra(nothing[bins], nothing[bins], turn), bins, inflation)
         yield Test("phase", f"sine of its error, {label}", comparison)
 
 

@@ -41,9 +41,11 @@ class TimeDomainChecks:
         """`power` is their periodogram, if that is of one whole period without a taper."""
         increments = np.diff(records)
         # Second differences are nearly white, so a fault of a few steps stands out in them.
-        curvatures = np.diff(increments) ** 2
-        curvatures += (np.finfo(np.float32).eps * np.abs(records).max(axis=1, keepdims=True)) ** 2
-        curvatures /= np.maximum(curvatures.mean(axis=1, keepdims=True), 1e-30)
+        curvatures = np.diff(increments)
+        np.square(curvatures, out=curvatures)
+        largest = np.maximum(records.max(axis=1), -records.min(axis=1))
+        curvatures += (np.finfo(np.float32).eps * largest[:, None]) ** 2
+        curvatures /= np.maximum(_means_of(curvatures, curvatures.shape[1]), 1e-30)
         yield self._spikes(curvatures)
         yield from self._dead_stretches(curvatures)
         yield self._repeats(increments, power)
