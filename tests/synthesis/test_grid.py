@@ -185,6 +185,26 @@ def test_a_grid_too_large_for_those_says_what_it_missed(monkeypatch):
     assert 1e-3 < stored < 0.01
 
 
+IN_LINE = {
+    "points": [{"xyz": [[3.1 * x, 0, z] for z in (30, 33, 36, 39) for x in range(20)]}],
+    "turbulence": {"u": {"spectrum": "kaimal", "coherence": {"model": "iec", "length": 340}}},
+    "N": 100,
+    "dt": 0.1,
+}
+
+
+@pytest.mark.slow
+def test_a_nearly_valid_target_does_not_get_the_repair_of_a_ring():
+    """Frozen gusts along sheared rows: a dense repair changes 0.001, and a ring's 0.5."""
+    assert errors_by_line(on_grid(**IN_LINE), dense_target, 3).max() < 0.003
+
+
+def test_a_large_grid_that_no_ring_comes_near_is_refused(monkeypatch):
+    monkeypatch.setattr(plan, "DENSE_UP_TO", 0)
+    with pytest.raises(windgen.InputError, match=r"grid would miss this coherence .* use auto"):
+        windgen.check(on_grid(**IN_LINE))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("across", "up"), [(11, 4), (26, 6), (51, 10)])
 def test_a_repair_does_not_depend_on_the_mesh(across, up):

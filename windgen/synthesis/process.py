@@ -6,12 +6,14 @@ and delay. C, the coherence, has a unit diagonal.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen.synthesis.grid import Grid
+from windgen.synthesis.lattice import Lattice, find_lattice
 from windgen.synthesis.phases import turns_to_phasors
 from windgen.synthesis.resources import Resources
 
@@ -159,3 +161,8 @@ class Setup:
 
     All of them must use each random number in the same way.
     """
+
+    @cached_property
+    def lattice(self) -> Lattice:
+        """Raises `InputError` if the places are not in even rows."""
+        return find_lattice(self.positions, self.tolerance)

@@ -31,12 +31,16 @@ class SubCoherence:
         return self._whole.lags(self._channels[rows], self._channels[columns], shift)
 
 
+def channels_at(coherence: GroupCoherence, places: Indices) -> Indices:
+    count = len(coherence.positions)
+    return (places + count * np.arange(coherence.size // count)[:, None]).ravel()
+
+
 def subgroup(group: Group, places: Indices) -> Group:
     """For ascending `places`."""
     rows, coherence = places, group.coherence
     if coherence:
-        count = len(coherence.positions)
-        rows = (places + count * np.arange(group.size // count)[:, None]).ravel()
+        rows = channels_at(coherence, places)
         coherence = SubCoherence(coherence, rows)
     return Group(tuple(_some(member, rows) for member in group.members), coherence)
 

@@ -6,7 +6,6 @@ from windgen.synthesis.generators.fft import FftGenerator
 from windgen.synthesis.generators.grid import GridGenerator
 from windgen.synthesis.generators.sfft import SfftGenerator
 from windgen.synthesis.generators.sparse import SparseGenerator
-from windgen.synthesis.lattice import find_lattice
 from windgen.synthesis.process import Setup
 
 SPARSE_ABOVE = 5000
@@ -62,7 +61,7 @@ def _grid_pays(setup: Setup) -> bool:
     ):
         return False
     try:
-        lattice = find_lattice(setup.positions, setup.tolerance)
+        lattice = setup.lattice
     except InputError:
         return False
     return lattice.span >= _FEWEST_COLUMNS and lattice.rows * lattice.span <= 2 * places

@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windgen.synthesis.diagnostics import Diagnostics
+from windgen.errors import InputError
 from windgen.synthesis.factors.ring.embedding import Ring, RingShape, RowCoherence
 from windgen.synthesis.factors.ring.target import TargetRows, some_rows
+from windgen.synthesis.factors.ring.validity import TargetValidity
 from windgen.synthesis.grid import Grid
-from windgen.synthesis.matrices import DOUBLE, CoherenceMatrices
-from windgen.synthesis.process import GroupCoherence
+from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.transform import smooth_size
 
 DENSE_UP_TO = 3000
-"""Channels. Lines of a larger group keep their ring even where it must be repaired."""
+"""Channels. Lines of a larger group keep a ring that must be repaired, or are refused."""
 
 _RUN_RATIO = 3
 _SEARCH_RATIO = 1.15
@@ -28,6 +28,9 @@ _MOST_REPAIR = 0.5
 # Lengths of the flattened part, over that of the exact part. Tall grids need the longer ones.
 _PADDINGS = (0.1, 0.55, 1.1, 2.2, 4.4)
 _TRIAL_ROWS = 32
+# Where the target needs a repair too, a ring's may be the larger of this, and so many times that.
+_SLIGHT_REPAIR, _OVER_DENSE_REPAIR = 0.02, 3
+_REFUSED_REPAIR = 0.1
 
 
 class Run(NamedTuple):
@@ -35,7 +38,7 @@ class Run(NamedTuple):
     shape: RingShape | None
     """None where the channels are as good as independent."""
     is_dense: bool = False
-    """Whether it needs dense factors: the target is valid there, and no ring is."""
+    """Whether it needs dense factors: they come much nearer to the target than any ring."""
 
 
 class RingPlanner:
@@ -50,8 +53,7 @@ class RingPlanner:
         rows = self._lattice.rows
         self._trial_rows = some_rows(rows, rows if self._is_small else _TRIAL_ROWS)
         self._rings: dict[RingShape, list[Ring]] = {}
-        self.validity: dict[float, bool] = {}
-        """Whether the target has a dense factor, at the frequencies where that was tried."""
+        self.validity = TargetValidity([each.coherence for each in sources])
         self._changes: dict[tuple[RingShape, float], float] = {}
 
     def runs(self) -> list[Run]:
@@ -64,7 +66,7 @@ class RingPlanner:
 
     def _runs(self) -> Iterator[Run]:
         bands, span = self._grid.bands, self._lattice.span
-        stop, exact, padding = self._first_independent(), 0.0, 0
+        stop, exact, padding, is_dense = self._first_independent(), 0.0, 0, False
         if stop < bands.stop:
             yield Run(range(stop, bands.stop), None)
         while stop > bands.start:
@@ -77,12 +79,26 @@ class RingPlanner:
                 reaches = (each.reach(f, self._tolerance) for each in self._targets for f in tried)
                 exact = min(max(exact, *reaches), span)
             padding, change = self._padding(exact, padding, ends.tolist())
-            is_dense = self._is_small and change > _MOST_REPAIR * self._tolerance
-            # Where the slowest line needs a repair anyway, dense factors would gain little.
-            slowest = max(bands.start, 1) * self._grid.spacing
-            is_dense = is_dense and all(map(self._is_valid, [slowest, ends[0]]))
+            misses = change > _MOST_REPAIR * self._tolerance
+            is_dense = misses and (is_dense or self._needs_dense(change, *ends.tolist()))
             yield Run(own, self._shape(exact, padding), is_dense)
             stop = own.start
+
+    def _needs_dense(self, change: float, low: float, high: float) -> bool:
+        """Raises `InputError` if the ring is far off, and the group too large for dense factors."""
+        # Where the slowest line needs a repair anyway, dense factors may gain little.
+        slowest = max(self._grid.bands.start, 1) * self._grid.spacing
+        is_far = change > _SLIGHT_REPAIR and all(
+            change > _OVER_DENSE_REPAIR * self.validity.change(f) for f in (slowest, low, high)
+        )
+        if self._is_small:
+            return is_far or all(map(self.validity.is_valid, (slowest, low)))
+        if is_far and change > _REFUSED_REPAIR:
+            raise InputError(
+                f"simulation.method: from {low:.2g} to {high:.2g} Hz, grid would miss this "
+                f"coherence by up to {min(change, 1):.2g}, which other methods do not; use auto"
+            )
+        return False
 
     def _first_independent(self) -> int:
         """The band from which on the coherence is negligible."""
@@ -121,19 +137,6 @@ class RingPlanner:
             both = zip(self._rings[shape], self._targets, strict=True)
             self._changes[shape, f] = max(_repair_of(*each, f) for each in both)
         return self._changes[shape, f]
-
-    def _is_valid(self, f: float) -> bool:
-        if f not in self.validity:
-            self.validity[f] = all(_has_dense_factor(each.coherence, f) for each in self._sources)
-        return self.validity[f]
-
-
-def _has_dense_factor(coherence: GroupCoherence, f: float) -> bool:
-    try:
-        np.linalg.cholesky(CoherenceMatrices(coherence, Diagnostics()).lower(np.array([f])))
-    except np.linalg.LinAlgError:
-        return False
-    return True
 
 
 def _repair_of(ring: Ring, target: TargetRows, f: float) -> float:

@@ -14,7 +14,6 @@ from windgen.synthesis.factors.ring.embedding import Ring, RowCoherence
 from windgen.synthesis.factors.ring.panels import RingPanels
 from windgen.synthesis.factors.ring.plan import RingPlanner
 from windgen.synthesis.factors.ring.target import TargetRows
-from windgen.synthesis.lattice import find_lattice
 from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
 
@@ -25,7 +24,7 @@ _SMALL_PANEL_BYTES = 60 * 10**6
 class RingSource(FactorSource):
     def __init__(self, group: Group, setup: Setup, diagnostics: Diagnostics) -> None:
         super().__init__(group, setup, diagnostics)
-        grid, lattice = self._grid, find_lattice(self._coherence.positions, setup.tolerance)
+        grid, lattice = self._grid, setup.lattice
         frequencies = np.geomspace(grid.spacing, grid.f_up, 7)
         rows_of = partial(
             RowCoherence, lattice=lattice, frequencies=frequencies, near=0.01 * setup.tolerance
@@ -39,7 +38,7 @@ class RingSource(FactorSource):
             targets = list(map(TargetRows, sources))
         planner = RingPlanner(sources, targets, grid, setup.tolerance)
         self.runs = planner.runs()
-        self.is_invalid = not all(planner.validity.values())
+        self.is_invalid = planner.validity.is_known_invalid
         """Whether it is known that no field has the target's coherence."""
         self._rings = [(r.shape, r.bands) for r in self.runs if r.shape and not r.is_dense]
         is_dense = any(run.is_dense for run in self.runs)
