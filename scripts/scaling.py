@@ -21,8 +21,9 @@ WORK = {
 
 
 def on_ranks(options, count: int) -> Job:
+    """Each is bound to a core. Otherwise a lone rank would write on the second one."""
     job = windgen_job("iec-31x31", *options, "--mpi", "--threads=1")
-    return replace(job, command=[MPIEXEC, "-n", count, *job.command])
+    return replace(job, command=[MPIEXEC, "-bind-to", "core", "-n", count, *job.command])
 
 
 def print_scaling() -> None:

@@ -376,7 +376,7 @@ from windgen.synthesis import groups
 def fail(*arguments):
     raise RuntimeError("a fault on one rank")
 if MPI.COMM_WORLD.rank == {rank}:
-    groups.CoherentGroup._in_order = fail
+    groups.CoherentGroup._sums = fail
 main()
 """
 

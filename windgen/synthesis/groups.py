@@ -30,6 +30,8 @@ from windgen.synthesis.summation import (
 _PRODUCT_COLUMNS = 128
 # Arrays of a chunk's size that one task holds at a time.
 _CHUNK_COPIES = 4
+# The cost of writing a sample, over that of one of the numbers that a summation holds.
+_WRITING = 3
 
 _Task = Callable[[], Block]
 
@@ -63,11 +65,13 @@ class IndependentGroup:
             self._single.row_samples if grid.scheme == "single" else samples
         ) * dtype.itemsize
         self._rows = _rows_per_task(row_bytes, resources)
+        self._writing = _WRITING * grid.steps * dtype.itemsize / row_bytes
         self.task_bytes = min(self._rows, group.size) * row_bytes
 
     def blocks(self, stream: RandomStream, workers: Workers, progress: Progress) -> Iterator[Block]:
         for member in self._group.members:
-            own = (runs[self._comm.rank] for runs in self._comm.rounds(len(member), self._rows))
+            rounds = self._comm.rounds(len(member), self._rows, self._writing)
+            own = (runs[self._comm.rank] for runs in rounds)
             tasks = (partial(self._block, member, stream, rows) if rows else None for rows in own)
             for block in _collected(tasks, workers, self._comm):
                 progress(len(block.channels))
@@ -190,7 +194,8 @@ class CoherentGroup:
             coefficients = finish(self._in_order(parts))
             return Block(member.indices[as_slice(rows)], 0, summation.histories(coefficients))
 
-        for runs in comm.rounds(len(member), self._rows):
+        writing = _WRITING * self._grid.steps / summation.row_samples
+        for runs in comm.rounds(len(member), self._rows, writing):
             parts = comm.alltoall([store.get(rows) for rows in runs])
             yield partial(block, runs[comm.rank], parts) if runs[comm.rank] else None
 

@@ -31,15 +31,20 @@ class Communicator:
     rank = 0
     size = 1
 
-    def share(self, whole: range, rank: int | None = None) -> range:
-        """A rank's part of the range; by default this rank's."""
-        return share(whole, self.rank if rank is None else rank, self.size)
+    def share(self, whole: range) -> range:
+        return share(whole, self.rank, self.size)
 
-    def rounds(self, count: int, most: int) -> Iterator[list[range]]:
-        """Runs of rows, one for each rank at a time. Some in the last round may be empty."""
-        for start in range(0, count, most * self.size):
-            rows = range(start, min(start + most * self.size, count))
-            yield [self.share(rows, rank) for rank in range(self.size)]
+    def rounds(self, count: int, most: int, writing: float) -> Iterator[list[range]]:
+        """Runs of rows, one for each rank at a time. Some may be empty.
+
+        The first rank writes them all, and so makes fewer. `writing` is the cost of that for one
+        row, over the cost of making it.
+        """
+        others = most * (self.size - 1)
+        first = max(0, round((most - writing * others) / (1 + writing))) if others else most
+        for rows in pieces(range(count), first + others):
+            own = len(rows) * first // (first + others)
+            yield [rows[:own], *(share(rows[own:], i, self.size - 1) for i in range(self.size - 1))]
 
     def deal(self, bands: range, page: int) -> list[list[range]]:
         """For each rank, runs of bands from all over the range, as their cost varies."""

@@ -2,9 +2,11 @@
 
 import os
 import sys
+import time
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from windgen._util.machine import allowed_cores, core_set
@@ -21,6 +23,7 @@ from windgen.synthesis.resources import Communicator, Item
 Answer = TypeVar("Answer")
 
 _LAUNCHED_RANKS = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
+_PAUSE = 1e-4
 
 
 class MpiCommunicator(Communicator):
@@ -47,16 +50,22 @@ class MpiCommunicator(Communicator):
         self._on_cores = sum(bool(own & other) for other in node.allgather(own))
 
     def alltoall(self, parts: list[Item]) -> list[Item]:
+        _wait_for(self._world.Ibarrier().Test)
         return self._world.alltoall(parts)
 
     def gather(self, item: Item) -> Iterator[Item]:
         if self.rank:
-            self._world.ssend(item, 0)
-        else:
-            yield item
-            yield from (self._world.recv(source=rank) for rank in range(1, self.size))
+            _wait_for(self._world.Irecv(bytearray(), 0).Test)  # The first rank calls each in turn.
+            self._world.send(item, 0)
+            return
+        yield item
+        for rank in range(1, self.size):
+            self._world.Send(b"", rank)
+            _wait_for(partial(self._world.Iprobe, rank))
+            yield self._world.recv(source=rank)
 
     def allgather(self, item: Item) -> list[Item]:
+        _wait_for(self._world.Ibarrier().Test)
         return self._world.allgather(item)
 
     def on_root(self, work: Callable[[], Answer]) -> Answer:
@@ -119,6 +128,12 @@ class MpiCommunicator(Communicator):
             remove_leftovers([task.path])  # The first rank is about to be killed.
             raise
         return None
+
+
+def _wait_for(is_done: Callable[[], bool]) -> None:
+    """MPI's own waits spin, and so take the core from the rank's workers."""
+    while not is_done():
+        time.sleep(_PAUSE)
 
 
 class _SharedError(Exception):

@@ -53,7 +53,7 @@ class Panel(Factor):
         self._size = self._tiles[-1].rows.stop
         self._dtype = self._tiles[0].values.dtype
         by_row = (tile.values.transpose(1, 0, 2) for tile in self._tiles)
-        products = [(rows @ rows.conj().transpose(0, 2, 1)).real for rows in by_row]
+        products = [np.vecdot(rows[:, :, None], rows[:, None]).real for rows in by_row]
         self._row_products = np.concatenate(products).reshape(self._size, -1)
 
     def _weights(self, f: Array) -> tuple[Array, Array]:
