@@ -98,4 +98,5 @@ def test_start_up_stays_light(tmp_path):
     assert "click" in for_help
     assert not for_help & {"scipy", "numpy", "pydantic"}
     short = ["--set", "simulation.duration=10", "-o", tmp_path / "a.h5"]
-    assert "scipy" not in imported_by("simulate", CONFIGS / "runyang.yaml", *short)
+    for_a_run = imported_by("simulate", CONFIGS / "runyang.yaml", *short)
+    assert not for_a_run & {"scipy", "windgen.structures"}

@@ -16,8 +16,6 @@ from windgen.models.flow import Flow
 from windgen.models.parameters import Problem, Problems, problems_of
 from windgen.models.registry import Unsuitable
 from windgen.models.turbulence import Component, Coupling, Turbulence
-from windgen.structures.loads.section import MeanWind, fit_loads
-from windgen.structures.turbine.site import fit_turbine
 from windgen.waves.sea import Waves
 from windgen.wind.layout import Layout
 from windgen.wind.points import MAX_POINTS, PointGroup, Points
@@ -75,6 +73,11 @@ def missing_wind(given: dict[str, Any]) -> Iterator[Problem]:
 
 
 def _structure_problems(sections: dict[str, Any], layout: Layout | None) -> Iterator[Problem]:
+    if not (sections.get("loads") or sections.get("turbine")):
+        return
+    from windgen.structures.loads.section import MeanWind, fit_loads
+    from windgen.structures.turbine.site import fit_turbine
+
     groups, wind = sections["points"], MeanWind.none()
     if layout:
         speed, angle = layout.speed[layout.place_of], layout.angle[layout.place_of]

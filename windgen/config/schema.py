@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import Field, PrivateAttr
 
 from windgen._util.arrays import Array
 from windgen._util.text import aligned, format_steps
+from windgen.config.deferred import deferred
 from windgen.config.document import write_yaml
 from windgen.config.measurements import Measurement
 from windgen.config.settings import Output, Simulation
@@ -25,8 +26,6 @@ from windgen.models.standards import Standard
 from windgen.models.storm import Nonstationary
 from windgen.models.turbulence import Turbulence
 from windgen.models.values import Text
-from windgen.structures.loads.section import Loads
-from windgen.structures.turbine.section import Turbine
 from windgen.synthesis.grid import Grid
 from windgen.waves.phases import RandomPhases
 from windgen.waves.sea import Waves
@@ -34,6 +33,13 @@ from windgen.wind.conditioning import MeasuredPoint
 from windgen.wind.layout import Layout
 from windgen.wind.points import PointGroup, Points
 from windgen.wind.target import WindTarget
+
+if TYPE_CHECKING:
+    from windgen.structures.loads.section import Loads
+    from windgen.structures.turbine.section import Turbine
+else:
+    Loads = deferred("windgen.structures.loads.section:Loads")
+    Turbine = deferred("windgen.structures.turbine.section:Turbine")
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,6 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen.config import Config
 from windgen.config.settings import GENERATOR_KEYS
-from windgen.structures.loads.groups import group_members
-from windgen.structures.loads.wind_loads import WindLoad
 from windgen.synthesis import accuracy
 from windgen.synthesis.accuracy import Errors
 from windgen.synthesis.generators import Generator
@@ -63,10 +61,14 @@ class WindPlan:
     @cached_property
     def member_doubts(self) -> list[str]:
         """Kept, since finding members is slow, and each realisation's summary repeats these."""
-        loads = self.config.loads
+        if not (loads := self.config.loads):
+            return []
+        from windgen.structures.loads.groups import group_members
+        from windgen.structures.loads.wind_loads import WindLoad
+
         return [
             doubt
-            for name, model in (loads.groups.items() if loads else ())
+            for name, model in loads.groups.items()
             if isinstance(model, WindLoad)
             for doubt in group_members(name, model, self.config.points).doubts
         ]

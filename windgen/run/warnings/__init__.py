@@ -9,7 +9,6 @@ from windgen.run.plan import Plan
 from windgen.run.warnings import approximations, standards
 from windgen.run.wind_plan import WindPlan
 from windgen.storage.field import MEASURED_GROUP
-from windgen.structures.turbine.site import fit_turbine
 from windgen.waves.limits import sea_warnings
 
 _MEAN_WORTH_A_WARNING = 0.15
@@ -109,6 +108,7 @@ def turbine_warnings(config: Config) -> Iterator[str]:
     turbine, site, turbulence = config.turbine, config.site, config.turbulence
     if turbine and site and turbulence and turbulence.u:
         from windgen.structures.turbine.gust_statistics import from_models
+        from windgen.structures.turbine.site import fit_turbine
         from windgen.structures.turbine.spacing_warning import spacing_warnings
 
         grid = config.grid

@@ -49,8 +49,8 @@ def two_histories(
     """`overlap` is the share of each bin's coherence that its lag lets through the taper."""
     nothing = np.zeros(len(periodogram.f))
     for lag in [0.0, *(sign * lag for lag in _lags(periodogram, dt) for sign in (1, -1))]:
-        weights = periodogram.spacing * periodogram.turns(lag)
-        comparison = pair.test(Spectra(nothing, nothing, weights), slice(None))
+        weights = Spectra(nothing, nothing, periodogram.spacing * periodogram.turns(lag))
+        comparison = pair.test(weights, slice(None))
         yield Test("cross-correlation", f"lag {lag:g} s", comparison)
     a, b = (1 / np.sqrt(np.where(usable, each[0], np.inf)) for each in pair.expected[:2])
     coherence = pair.expected.cross[0] * (scales := a * b)
