@@ -10,7 +10,7 @@ import oracle
 import windgen
 from cases import DAVENPORT, KAIMAL, SHEARED, case, cloud, line, run
 from windgen.run.plan import Plan
-from windgen.synthesis.factors.ring import plan
+from windgen.synthesis.factors.ring import plan, target
 from windgen.synthesis.lattice import find_lattice
 from windgen.synthesis.matrices import target_entries
 from windgen.synthesis.phases import RandomStream
@@ -203,6 +203,38 @@ def test_a_large_grid_that_no_ring_comes_near_is_refused(monkeypatch):
     monkeypatch.setattr(plan, "DENSE_UP_TO", 0)
     with pytest.raises(windgen.InputError, match=r"grid would miss this coherence .* use auto"):
         windgen.check(on_grid(**IN_LINE))
+
+
+VEERING = {
+    "points": mesh(12, 80, 22, 20, 178),
+    "turbulence": IN_LINE["turbulence"],
+    "site": {"speed": 20, "height": 40, "profile": "uniform", "veer": 0.5, "flow_angle": 60},
+    "N": 30,
+}
+
+
+@pytest.mark.slow
+def test_one_middle_row_in_line_with_the_wind_is_found(monkeypatch):
+    monkeypatch.setattr(plan, "DENSE_UP_TO", 0)
+    with pytest.raises(windgen.InputError, match="grid would miss"):
+        windgen.check(on_grid(**VEERING))
+    # If the plan misses it, the run itself refuses.
+    monkeypatch.setattr(plan.RingPlanner, "_needs_dense", lambda *_: False)
+    with pytest.raises(windgen.InputError, match="grid would miss"):
+        windgen.simulate(on_grid(**VEERING))
+
+
+@pytest.mark.slow
+def test_the_stored_repair_is_that_of_the_worst_row(monkeypatch):
+    monkeypatch.setattr(plan, "DENSE_UP_TO", 0)
+    monkeypatch.setattr(target, "_SMALL", 0)
+    mast = {"xyz": [[-400, 1, z] for z in range(80, 20, -10)]}
+    site, turbulence = {"speed": 20, "height": 40}, IN_LINE["turbulence"]
+    config = on_grid([*mesh(8, 56, 14, 20, 130), mast], turbulence, site, N=15, dt=2)
+    with pytest.warns(windgen.WindgenWarning) as said:
+        stored = attributes(config)["repair_change"]
+    assert errors_by_line(config, dense_target).max() == pytest.approx(stored, rel=0.2)
+    assert "such as iec" not in str(said[0].message)
 
 
 @pytest.mark.slow

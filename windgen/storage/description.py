@@ -120,7 +120,8 @@ def departures(attrs: Mapping[str, Any]) -> dict[str, str]:
         rows["neighbours"] = f"{attrs['neighbours']}, with a coherence error of about {error:.2g}"
     elif attrs.get("knots"):
         error = attrs["interpolation_error"]
-        rows["knots"] = f"{attrs['knots']}, with a coherence error of {error:.2g} between them"
+        between = f", with a coherence error of {error:.2g} between them" if error else ""
+        rows["knots"] = f"{attrs['knots']}{between}"
     if attrs.get("terms"):
         rows["evolution"] = (
             f"{attrs['terms']} terms, with an error of {attrs['evolution_error']:.2g}"

@@ -17,7 +17,7 @@ Attributes = Sequence[Mapping[str, Any]]
 _CAUSES = {
     "repair_change": (
         "a repair",
-        "raise the lowest points or weaken the u-w coupling, so that the coherence is nearly valid",
+        "lessen the shear, the veer or the u-w coupling, so that the coherence is nearly valid",
     ),
     "coherence_error": ("`sparse`", "raise simulation.neighbours, or use the method sfft"),
     "interpolation_error": (

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from windgen.models.coherence import IecCoherence, NoCoherence
 from windgen.run.plan import Plan
 from windgen.run.wind_plan import WindPlan
 from windgen.synthesis.accuracy import describe_errors, excess, figures, variance_errors
@@ -65,8 +66,15 @@ def _to_make_valid(plan: WindPlan) -> str:
         remedies.append("narrow the range of mean speeds, as with site.profile.min_height")
     if layout.veers:
         remedies.append("leave out the veer")
-    remedies.append("use a coherence such as iec, which is valid by its form")
-    return f"If that matters, {', or '.join(remedies)}"
+    coherences = [group.coherence for group in plan.target.groups if group.coherence]
+    if not all(each.is_real for each in coherences):
+        remedies.append("leave out the lags (turbulence.advection, and any phase)")
+    if not all(
+        isinstance(part.coherence, IecCoherence | NoCoherence | None)
+        for part in turbulence.parts.values()
+    ):
+        remedies.append("use a coherence such as iec, which is valid by its form")
+    return f"If that matters, {', or '.join(remedies or ['weaken the u-w coupling'])}"
 
 
 def notes(plan: Plan) -> Iterator[str]:

@@ -50,10 +50,13 @@ class GridGenerator(FftGenerator):
 
     def cause_of_errors(self, past_limits: bool) -> tuple[str, str | None] | None:
         repairs, repair = self.diagnostics.repairs, self.diagnostics.largest_repair
-        if repair <= self.setup.tolerance or any(each.is_invalid for each in self._sources):
+        f = max(repairs, key=repairs.__getitem__, default=0.0)
+        is_own = repair > self.setup.tolerance and all(
+            s.is_to_blame(f, repair) for s in self._sources
+        )
+        if not is_own:
             return super().cause_of_errors(past_limits)
         return (
-            "the coherence asked for is not valid on the grid, or round the ring that continues "
-            f"it; making it valid changed a coherence by {repair:.2g} at "
-            f"{max(repairs, key=repairs.__getitem__):.3g} Hz"
-        ), None
+            "the coherence asked for is not valid round the ring that continues the grid; making "
+            f"it valid changed a coherence by {repair:.2g} at {f:.3g} Hz"
+        ), "If that matters, use another method"

@@ -156,24 +156,25 @@ class Ring:
 
     def factorise(
         self, f: float, wavenumbers: Indices, factors: Array, incoherence: float
-    ) -> float:
-        """Fills in the lower factors. Returns a bound on what any repair adds to a coherence.
+    ) -> Array:
+        """Fills in the lower factors. Returns the variance that any repair adds to each row.
 
-        `incoherence` is 1 less the coherence of the closest pair.
+        The largest of those bounds what it adds to a coherence. `incoherence` is 1 less the
+        coherence of the closest pair.
         """
         runs = pieces_within(range(len(wavenumbers)), _ENTRIES_AT_ONCE, self.rows**2)
         if factors.real.dtype == SINGLE and incoherence > 4 * SMALLEST_PIVOT**2:
             self._spectra(f, wavenumbers, factors)
             is_valid = not any(True for run in runs for _ in _indefinite(factors, factors, run))
             if is_valid and np.einsum("kjj->kj", factors).real.min() > SMALLEST_PIVOT:
-                return 0.0
+                return np.zeros(self.rows)
         matrices = self._spectra(f, wavenumbers, np.zeros(factors.shape, self.source.dtype(DOUBLE)))
         shares = np.add.reduceat(self.shares, wavenumbers)
 
         def added_variances() -> Array:
             failed = [k for run in runs for k in _indefinite(matrices, factors, run)]
             if not failed:
-                return np.zeros(1)
+                return np.zeros(self.rows)
             valid = lifted(matrices[failed], shares[failed], incoherence, _JITTER)
             factors[failed] = np.linalg.cholesky(valid)
             return shares[failed] @ np.einsum("kjj->kj", valid - matrices[failed]).real
@@ -182,7 +183,7 @@ class Ring:
         if shift := lowering(added.mean(), incoherence):
             np.einsum("kjj->kj", matrices)[:] -= shift
             added = added_variances()
-        return float(added.max())
+        return added
 
 
 def _twins(cells: int) -> Array:

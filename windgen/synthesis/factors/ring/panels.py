@@ -6,8 +6,7 @@ measured against the target itself, so the figure includes the ring's own error.
 
 import math
 from bisect import bisect
-from collections.abc import Callable, Iterator, Sequence
-from itertools import compress
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from windgen.synthesis.factors.ring.embedding import Ring, RingShape, RowCoheren
 from windgen.synthesis.factors.ring.factor import Identity, RingFactor
 from windgen.synthesis.factors.ring.target import TargetRows
 from windgen.synthesis.factors.ring.tiles import RingTile, cut_up, some_wavenumbers
+from windgen.synthesis.factors.ring.validity import TargetValidity
 from windgen.synthesis.matrices import DOUBLE
 from windgen.synthesis.process import Setup
 from windgen.synthesis.resources import Map
@@ -41,8 +41,14 @@ _MEASURING_BYTES = 1500
 
 class RingPanels:
     def __init__(
-        self, rows: RowCoherence, target: TargetRows, setup: Setup, diagnostics: Diagnostics
+        self,
+        rows: RowCoherence,
+        target: TargetRows,
+        validity: TargetValidity,
+        setup: Setup,
+        diagnostics: Diagnostics,
     ) -> None:
+        self._validity = validity
         self._rows, self._target, self._diagnostics = rows, target, diagnostics
         self._grid, self._dtype, self._tolerance = setup.grid, setup.dtype, setup.tolerance
 
@@ -126,12 +132,14 @@ class RingPanels:
     ) -> tuple[Factor, dict[float, float]]:
         """Also its errors at the repaired knots, and at the lowest, where the ring is tightest."""
         for known in self._wavenumbers(ring.wavenumbers):
-            tiles, repairs = self._tiles(ring, known, knot_f, mapped)
+            tiles, added = self._tiles(ring, known, knot_f, mapped)
             factor = RingFactor(ring, tiles, weights)
-            measured = sorted({knot_f[0], *compress(knot_f, repairs)})
-            errors = self._errors(factor, measured, mapped)
-            bounds = dict(zip(knot_f, repairs, strict=True))
-            if all(errors[f] <= _OF_THE_RING * self._tolerance + 2 * bounds[f] for f in measured):
+            measured = [f for f in knot_f if f == knot_f[0] or added[f].any()]
+            errors, allowed = (
+                self._errors(factor, measured, mapped, added),
+                _OF_THE_RING * self._tolerance,
+            )
+            if all(errors[f] <= allowed + 2 * added[f].max() for f in measured):
                 break
         return factor, errors
 
@@ -143,22 +151,28 @@ class RingPanels:
 
     def _tiles(
         self, ring: Ring, known: Indices, knot_f: list[float], mapped: Map
-    ) -> tuple[list[list[RingTile]], Sequence[float]]:
-        """Also a bound on each knot's repair."""
+    ) -> tuple[list[list[RingTile]], dict[float, Array]]:
+        """Also the variance that each knot's repair adds to each row."""
         shape, dtype = (len(known), ring.rows, ring.rows), self._rows.dtype(self._dtype)
 
-        def factorise(f: float) -> tuple[Array, float]:
+        def factorise(f: float) -> tuple[Array, Array]:
             factors = np.zeros(shape, dtype)
             return factors, ring.factorise(f, known, factors, self._target.incoherence(f))
 
-        knots, repairs = zip(*mapped(factorise, knot_f), strict=True)
+        knots, added = zip(*mapped(factorise, knot_f), strict=True)
         self._diagnostics.count_factorisations(len(knot_f))
         negligible = _NEGLIGIBLE_SHARE_OF_TOLERANCE * self._tolerance
-        return cut_up(knots, known, negligible, mapped), repairs
+        return cut_up(knots, known, negligible, mapped), dict(zip(knot_f, added, strict=True))
 
-    def _errors(self, factor: Factor, at: list[float], mapped: Map) -> dict[float, float]:
-        errors = mapped(lambda f: self._target.error(f, factor.covariance(f), self._dtype), at)
-        return dict(zip(at, errors, strict=True))
+    def _errors(
+        self, factor: Factor, at: list[float], mapped: Map, added: dict[float, Array] | None = None
+    ) -> dict[float, float]:
+        def error(f: float) -> float:
+            return self._target.error(
+                f, factor.covariance(f), self._dtype, added[f] if added else None
+            )
+
+        return dict(zip(at, mapped(error, at), strict=True))
 
     def _record(self, knot_f: list[float], errors: dict[float, float]) -> None:
         within = [each for each in errors.values() if each <= self._tolerance]
@@ -166,3 +180,7 @@ class RingPanels:
         for f, error in errors.items():
             if error > self._tolerance:
                 self._diagnostics.record_repair(f, error)
+        # The plan tries only some rows of a large grid, and may have missed the worst.
+        worst = max(errors, key=errors.__getitem__)
+        if errors[worst] > self._tolerance:
+            self._validity.refuse_if_far(errors[worst], worst, self._span(self._grid.bands)[0])

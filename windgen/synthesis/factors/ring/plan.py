@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windgen.errors import InputError
 from windgen.synthesis.factors.ring.embedding import Ring, RingShape, RowCoherence
 from windgen.synthesis.factors.ring.target import TargetRows, some_rows
 from windgen.synthesis.factors.ring.validity import TargetValidity
@@ -28,9 +27,8 @@ _MOST_REPAIR = 0.5
 # Lengths of the flattened part, over that of the exact part. Tall grids need the longer ones.
 _PADDINGS = (0.1, 0.55, 1.1, 2.2, 4.4)
 _TRIAL_ROWS = 32
-# Where the target needs a repair too, a ring's may be the larger of this, and so many times that.
-_SLIGHT_REPAIR, _OVER_DENSE_REPAIR = 0.02, 3
-_REFUSED_REPAIR = 0.1
+# Where the target needs a repair too, so much in a ring is never worth dense factors.
+_SLIGHT_REPAIR = 0.02
 
 
 class Run(NamedTuple):
@@ -51,7 +49,8 @@ class RingPlanner:
         self._lattice = sources[0].lattice
         self._is_small = sources[0].coherence.size <= DENSE_UP_TO
         rows = self._lattice.rows
-        self._trial_rows = some_rows(rows, rows if self._is_small else _TRIAL_ROWS)
+        spread = some_rows(rows, rows if self._is_small else _TRIAL_ROWS)
+        self._trial_rows = np.union1d(spread, targets[0].odd_rows)
         self._rings: dict[RingShape, list[Ring]] = {}
         self.validity = TargetValidity([each.coherence for each in sources])
         self._changes: dict[tuple[RingShape, float], float] = {}
@@ -88,17 +87,11 @@ class RingPlanner:
         """Raises `InputError` if the ring is far off, and the group too large for dense factors."""
         # Where the slowest line needs a repair anyway, dense factors may gain little.
         slowest = max(self._grid.bands.start, 1) * self._grid.spacing
-        is_far = change > _SLIGHT_REPAIR and all(
-            change > _OVER_DENSE_REPAIR * self.validity.change(f) for f in (slowest, low, high)
-        )
-        if self._is_small:
-            return is_far or all(map(self.validity.is_valid, (slowest, low)))
-        if is_far and change > _REFUSED_REPAIR:
-            raise InputError(
-                f"simulation.method: from {low:.2g} to {high:.2g} Hz, grid would miss this "
-                f"coherence by up to {min(change, 1):.2g}, which other methods do not; use auto"
-            )
-        return False
+        if not self._is_small:
+            self.validity.refuse_if_far(change, low, high, slowest)
+            return False
+        is_far = change > _SLIGHT_REPAIR and self.validity.is_needless(change, low, high, slowest)
+        return is_far or all(map(self.validity.is_valid, (slowest, low)))
 
     def _first_independent(self) -> int:
         """The band from which on the coherence is negligible."""
@@ -141,4 +134,5 @@ class RingPlanner:
 
 def _repair_of(ring: Ring, target: TargetRows, f: float) -> float:
     factors = np.empty((ring.wavenumbers, ring.rows, ring.rows), ring.source.dtype(DOUBLE))
-    return ring.factorise(f, np.arange(ring.wavenumbers), factors, target.incoherence(f))
+    added = ring.factorise(f, np.arange(ring.wavenumbers), factors, target.incoherence(f))
+    return float(added.max())

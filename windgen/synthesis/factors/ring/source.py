@@ -30,16 +30,15 @@ class RingSource(FactorSource):
             RowCoherence, lattice=lattice, frequencies=frequencies, near=0.01 * setup.tolerance
         )
         self._rows = rows_of(group)
-        sources, targets = [self._rows], [TargetRows(self._rows)]
-        self._panels = RingPanels(self._rows, targets[0], setup, diagnostics)
+        sources, targets = [self._rows], [target := TargetRows(self._rows)]
         if setup.blended:
             index = next(i for i, each in enumerate(setup.groups) if each is group)
             sources = [rows_of(groups[index]) for groups in setup.blended]
             targets = list(map(TargetRows, sources))
         planner = RingPlanner(sources, targets, grid, setup.tolerance)
         self.runs = planner.runs()
-        self.is_invalid = planner.validity.is_known_invalid
-        """Whether it is known that no field has the target's coherence."""
+        self._validity = planner.validity
+        self._panels = RingPanels(self._rows, target, planner.validity, setup, diagnostics)
         self._rings = [(r.shape, r.bands) for r in self.runs if r.shape and not r.is_dense]
         is_dense = any(run.is_dense for run in self.runs)
         self._dense = AdaptiveSource(group, setup, diagnostics) if is_dense else None
@@ -50,6 +49,12 @@ class RingSource(FactorSource):
         if self._has_small_panels:
             own = replace(own, per_worker=own.per_worker + 2 * own.shared)
         self.footprint = Footprint.in_turn([own, self._dense.footprint]) if self._dense else own
+
+    def is_to_blame(self, f: float, change: float) -> bool:
+        """Whether a ring made this line, and dense factors would change far less."""
+        band = round(f / self._grid.spacing) - 1
+        is_dense = any(run.is_dense and band in run.bands for run in self.runs)
+        return not is_dense and self._validity.is_needless(change, f)
 
     def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         for run in self.runs:

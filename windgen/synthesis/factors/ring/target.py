@@ -12,8 +12,7 @@ _NEGLIGIBLE = 0.25
 _NEGLIGIBLE_SUM = 4
 # The rows that are spread through the sample: up to so many channels, and beyond.
 _SMALL, _ROWS_IF_SMALL, _ROWS_IF_LARGE = 3000, 32, 10
-# Besides those: the rows that are closest to another, and the shortest.
-_ODD_ROWS = 2
+_ODD_ROWS, _MOST_REPAIRED_ROWS = 2, 4
 
 
 def some_rows(count: int, most: int) -> Indices:
@@ -31,27 +30,41 @@ class TargetRows:
         self._lattice, every = source.lattice, np.arange(source.lattice.rows)
         self._closest_lags = _closest_lags(source)
         self._closest = source.entries(every, every, self._closest_lags[None])
-        self._channels = self._sampled_channels(source)
-        size = source.coherence.size
-        self._entries = Entries(source.coherence, self._channels[:, None], np.arange(size))
-
-    def _sampled_channels(self, source: RowCoherence) -> Indices:
-        lattice, size = self._lattice, source.coherence.size
-        copies, counts = size // len(source.coherence.positions), np.bincount(lattice.row_of)
-        most = _ROWS_IF_SMALL if size <= _SMALL else _ROWS_IF_LARGE
-        spread = some_rows(lattice.rows // copies, most)[:, None] * copies + np.arange(copies)
+        self._source, counts = source, np.bincount(self._lattice.row_of)
         closeness = self._between_closest(source.frequencies[-2]).max(axis=1).round(9)
-        odd = [np.argsort(each, kind="stable")[:_ODD_ROWS] for each in (-closeness, counts)]
-        rows = np.union1d(spread, odd)
+        self.odd_rows = np.ravel(
+            [np.argsort(each, kind="stable")[:_ODD_ROWS] for each in (-closeness, counts)]
+        )
+        """The rows that are closest to another, and the shortest."""
+        self._channels = self._ends(np.union1d(self._spread_rows(), self.odd_rows))
+        self._entries = self._with_every_channel(self._channels)
+
+    def _with_every_channel(self, channels: Indices) -> Entries:
+        coherence = self._source.coherence
+        return Entries(coherence, channels[:, None], np.arange(coherence.size))
+
+    def _spread_rows(self) -> Indices:
+        size = self._source.coherence.size
+        copies = size // len(self._source.coherence.positions)
+        most = _ROWS_IF_SMALL if size <= _SMALL else _ROWS_IF_LARGE
+        return some_rows(self._lattice.rows // copies, most)[:, None] * copies + np.arange(copies)
+
+    def _ends(self, rows: Indices) -> Indices:
+        lattice, counts = self._lattice, np.bincount(self._lattice.row_of)
         order, starts = np.lexsort((lattice.cell_of, lattice.row_of)), np.cumsum(counts) - counts
         # One end shows all the lags of a full row, if left and right are alike.
-        if source.is_even and size == lattice.rows * (lattice.span + 1):
+        if self._source.is_even and counts.sum() == lattice.rows * (lattice.span + 1):
             return np.unique(order[starts[rows]])
         return np.union1d(order[starts[rows]], order[starts[rows] + counts[rows] - 1])
 
-    def error(self, f: float, made: Covariance, dtype: np.dtype) -> float:
-        wanted = self._entries.at(np.full((1, 1), f), dtype)
-        return float(np.abs(made.rows(self._channels) - wanted).max())
+    def error(self, f: float, made: Covariance, dtype: np.dtype, added: Array | None) -> float:
+        """Where a repair has `added` variance to rows, those that got the most are measured too."""
+        parts = [(self._channels, self._entries)]
+        if added is not None and added.any():
+            ends = self._ends(np.argsort(added)[-_MOST_REPAIRED_ROWS:])
+            parts.append((ends, self._with_every_channel(ends)))
+        at = np.full((1, 1), f)
+        return float(np.max([np.abs(made.rows(c) - e.at(at, dtype)).max() for c, e in parts]))
 
     def _between_closest(self, f: float) -> Array:
         return np.abs(self._closest.at(np.full((1, 1, 1), f)))[0]
