@@ -176,6 +176,7 @@ def test_an_installed_package_needs_no_flag(command, tmp_path, monkeypatch, targ
     [{}, {"measurements": RECORD}, {"nonstationary": STORM | {"turbulence": "evolutionary"}}],
     ids=["stationary", "records", "storm"],
 )
+@pytest.mark.slow
 def test_a_generator_is_one_module(command, plugin, more):
     config = case(**{} if more else LAYOUTS["skew coupled cloud"], method="plain") | more
     assert command("check", config).exit_code == 2

@@ -207,6 +207,7 @@ def test_only_the_unconfirmed_values_in_use_are_printed():
 
 
 @pytest.mark.parametrize("named", [{}, {"model": "davenport"}])
+@pytest.mark.slow
 def test_adding_cx_keeps_the_other_decays(command, named):
     given = coded(N400, SKEW, turbulence={c: {"coherence": named | {"cx": 3}} for c in "uvw"})
     whole = {

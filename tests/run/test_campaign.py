@@ -280,6 +280,7 @@ def few_tasks(monkeypatch):
 
 @pytest.mark.usefixtures("few_tasks")
 @pytest.mark.parametrize("path", ["{speed}-{realization}.h5", "{speed}/R{realization:06}/a.h5"])
+@pytest.mark.slow
 def test_a_million_files_are_checked_and_begun_without_spelling_out_each(command, path):
     config = campaign({"site.speed": [20, 30]}, path, realizations=500_000)
     assert "1,000,000 files of about" in command("check", config).stdout

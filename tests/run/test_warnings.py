@@ -57,6 +57,7 @@ PEAK = {"model": "table", "frequencies": [1e-4, 0.49, 0.5, 0.51, 2], "densities"
     ("spectrum", "settings"),
     [(PEAK, {"dt": 0.25, "order": 64}), ("kaimal", {"dt": 0.05, "f_low": 2, "f_up": 2.2})],
 )
+@pytest.mark.slow
 def test_ar_reports_its_whole_spectral_error(spectrum, settings):
     config = case([{"xyz": [[0, 0, 50]]}], {"u": {"spectrum": spectrum}}, method="ar", **settings)
     wind = Plan(windgen.load_config(config)).wind

@@ -90,6 +90,7 @@ def test_the_default_order_is_the_first_that_fits_and_is_stored():
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.slow
 def test_a_long_record_has_the_target_covariance(layout):
     """The standard errors are Bartlett's, bounded with the spectra of the two channels."""
     config = case(**LAYOUTS[layout], method="ar", order=16, duration=15_000)

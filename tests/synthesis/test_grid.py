@@ -98,6 +98,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_implied_covariance_is_the_target_at_every_line(name):
     config = on_grid(**CASES[name])
     errors = errors_by_line(config)
@@ -108,6 +109,7 @@ def test_implied_covariance_is_the_target_at_every_line(name):
 
 
 @pytest.mark.parametrize("tolerance", [3e-2, 1e-5, 1e-8])
+@pytest.mark.slow
 def test_other_tolerances_are_met(tolerance):
     config = on_grid(mesh(6, 5, 60, 40, 100), tolerance=tolerance, dtype="float64")
     assert errors_by_line(config).max() < tolerance

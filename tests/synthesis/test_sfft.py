@@ -90,6 +90,7 @@ def test_banded_factors_of_many_points(turbulence):
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.slow
 def test_threads_and_memory_change_nothing(scheme):
     config = case(cloud(40), {"u": SHEARED}, method="sfft", scheme=scheme, N=300)
     np.testing.assert_allclose(
@@ -119,6 +120,7 @@ def test_auto_chooses_by_size_and_says_so(command, config, expected):
 
 
 @pytest.mark.parametrize("kind", ["spline", "quadratic", "cubic"])
+@pytest.mark.slow
 def test_even_knots_warn_with_their_error_and_converge(kind):
     config = case(
         line(4, (0, 0, 40), (0, 0, 70)), {"u": SHEARED}, scheme="deodatis", N=64, f_low=0.05

@@ -61,6 +61,7 @@ def test_the_exact_implied_coherence_of_two_thousand_points(points, limit):
 
 
 @pytest.mark.parametrize("layout", [name for name in LAYOUTS if "chain" not in name])
+@pytest.mark.slow
 def test_with_every_neighbour_the_lines_have_the_targets_cross_spectra(layout):
     """Sums over many realisations of X conj(X), against the target written out independently."""
     config = case(**LAYOUTS[layout], method="sparse", N=16, f_up=0.2, realizations=2)

@@ -68,6 +68,7 @@ def test_faults_are_found_by_the_right_check(setting):
     ids=str,
 )
 @pytest.mark.parametrize("layout", ["independent", "skew coupled cloud"])
+@pytest.mark.slow
 def test_true_fields_pass_on_awkward_grids(layout, settings):
     assert not failures(windgen.simulate(case(**LAYOUTS[layout], **settings, dtype="float32")))
 

@@ -132,6 +132,7 @@ def test_the_papers_three_values_of_t0(command, t0, warning, passes):
 @pytest.mark.parametrize(
     "settings", [{}, {"scheme": "ding", "duration": "period"}, {"method": "ar", "order": 4}]
 )
+@pytest.mark.slow
 def test_wind_and_waves_share_the_time_axis_and_nothing_else(tmp_path, settings):
     wind = case(N=400, **settings)
     (path,) = windgen.simulate_to_file(wind | {"waves": sea()["waves"]}, tmp_path / "a.h5")
