@@ -28,4 +28,4 @@ def _keep_freed_memory() -> None:
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_MMAP_THRESHOLD, 16 * 2**20)
         mallopt(_TRIM_THRESHOLD, 64 * 2**20)
-        mallopt(_ARENA_MAX, 1)  # A thread's own arena would ignore these two.
+        mallopt(_ARENA_MAX, 1)  # Threads' own arenas would still give memory back.

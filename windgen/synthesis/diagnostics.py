@@ -68,6 +68,10 @@ class Diagnostics:
             self.factorisations += count
 
     @property
+    def largest_repair_f(self) -> float:
+        return max(self.repairs, key=self.repairs.__getitem__, default=0.0)
+
+    @property
     def largest_repair(self) -> float:
         return max(self.repairs.values(), default=0.0)
 

@@ -41,6 +41,11 @@ def _rows_per_task(row_bytes: int, resources: Resources, vector_rows: int = VECT
     return rows - rows % vector_rows or rows
 
 
+def _rounds(setup: Setup, count: int, most: int, row_samples: int) -> Iterator[list[range]]:
+    writing = _WRITING * setup.grid.steps / row_samples
+    return setup.resources.comm.rounds(count, most, writing)
+
+
 def _collected(
     tasks: Iterable[_Task | None], workers: Workers, comm: Communicator
 ) -> Iterator[Block]:
@@ -60,18 +65,16 @@ class IndependentGroup:
         self._comm = resources.comm
         self._single = SingleSum(grid, dtype)
         self._shifted = ShiftedSum(grid, dtype)
-        samples = self._shifted.term_samples + grid.steps
-        row_bytes = (
-            self._single.row_samples if grid.scheme == "single" else samples
-        ) * dtype.itemsize
+        shifted_samples = self._shifted.term_samples + grid.steps
+        row_samples = self._single.row_samples if grid.scheme == "single" else shifted_samples
+        row_bytes = row_samples * dtype.itemsize
         self._rows = _rows_per_task(row_bytes, resources)
-        self._writing = _WRITING * grid.steps * dtype.itemsize / row_bytes
+        self._rounds = partial(_rounds, setup, most=self._rows, row_samples=row_samples)
         self.task_bytes = min(self._rows, group.size) * row_bytes
 
     def blocks(self, stream: RandomStream, workers: Workers, progress: Progress) -> Iterator[Block]:
         for member in self._group.members:
-            rounds = self._comm.rounds(len(member), self._rows, self._writing)
-            own = (runs[self._comm.rank] for runs in rounds)
+            own = (runs[self._comm.rank] for runs in self._rounds(len(member)))
             tasks = (partial(self._block, member, stream, rows) if rows else None for rows in own)
             for block in _collected(tasks, workers, self._comm):
                 progress(len(block.channels))
@@ -110,7 +113,7 @@ class CoherentGroup:
         """The errors of its factors, measured in the first realisation."""
         self._group = group
         self._grid = grid
-        self._resources = resources
+        self._setup, self._resources = setup, resources
         self._complex = complex_type(dtype)
         self._summations = tuple(cheapest_summation(grid, m.indices, dtype) for m in group.members)
         self._coefficients = Coefficients(grid, group.members, self._summations, dtype)
@@ -194,8 +197,7 @@ class CoherentGroup:
             coefficients = finish(self._in_order(parts))
             return Block(member.indices[as_slice(rows)], 0, summation.histories(coefficients))
 
-        writing = _WRITING * self._grid.steps / summation.row_samples
-        for runs in comm.rounds(len(member), self._rows, writing):
+        for runs in _rounds(self._setup, len(member), self._rows, summation.row_samples):
             parts = comm.alltoall([store.get(rows) for rows in runs])
             yield partial(block, runs[comm.rank], parts) if runs[comm.rank] else None
 

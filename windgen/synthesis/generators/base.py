@@ -92,12 +92,11 @@ class Generator(ABC):
 
         The remedy is None if the fault lies in the coherence that was asked for.
         """
-        repairs, error = self.diagnostics.repairs, self.diagnostics.interpolation_error
-        repair = self.diagnostics.largest_repair
+        repair, error = self.diagnostics.largest_repair, self.diagnostics.interpolation_error
         if repair > _REPAIR_WORTH_A_WARNING or (past_limits and repair > error):
             return (
                 "no field has exactly the coherence asked for; making it valid changed a "
-                f"coherence by {repair:.2g} at {max(repairs, key=repairs.__getitem__):.3g} Hz"
+                f"coherence by {repair:.2g} at {self.diagnostics.largest_repair_f:.3g} Hz"
             ), None
         cause = f"interpolation moves a coherence by up to {error:.2g}"
         return (cause, "Lower simulation.tolerance") if past_limits else None

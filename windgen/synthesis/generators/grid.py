@@ -49,12 +49,9 @@ class GridGenerator(FftGenerator):
         ]
 
     def cause_of_errors(self, past_limits: bool) -> tuple[str, str | None] | None:
-        repairs, repair = self.diagnostics.repairs, self.diagnostics.largest_repair
-        f = max(repairs, key=repairs.__getitem__, default=0.0)
-        is_own = repair > self.setup.tolerance and all(
-            s.is_to_blame(f, repair) for s in self._sources
-        )
-        if not is_own:
+        repair, f = self.diagnostics.largest_repair, self.diagnostics.largest_repair_f
+        blamed = (each.is_to_blame(f, repair) for each in self._sources)
+        if repair <= self.setup.tolerance or not all(blamed):
             return super().cause_of_errors(past_limits)
         return (
             "the coherence asked for is not valid round the ring that continues the grid; making "

@@ -131,14 +131,12 @@ class RingPanels:
         self, ring: Ring, knot_f: list[float], weights: Callable[[Array], Array], mapped: Map
     ) -> tuple[Factor, dict[float, float]]:
         """Also its errors at the repaired knots, and at the lowest, where the ring is tightest."""
+        allowed = _OF_THE_RING * self._tolerance
         for known in self._wavenumbers(ring.wavenumbers):
             tiles, added = self._tiles(ring, known, knot_f, mapped)
             factor = RingFactor(ring, tiles, weights)
             measured = [f for f in knot_f if f == knot_f[0] or added[f].any()]
-            errors, allowed = (
-                self._errors(factor, measured, mapped, added),
-                _OF_THE_RING * self._tolerance,
-            )
+            errors = self._errors(factor, measured, mapped, added)
             if all(errors[f] <= allowed + 2 * added[f].max() for f in measured):
                 break
         return factor, errors
