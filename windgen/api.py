@@ -20,6 +20,7 @@ from windgen.errors import InputError, require_extra, whole_number
 if TYPE_CHECKING:
     from windgen._util.text import Words
     from windgen.config import Config, ConfigSource
+    from windgen.interop.turbsim.translation import Translation
     from windgen.run.campaign.files import Campaign
     from windgen.run.campaign.tasks import Tasks
     from windgen.storage.field import Field
@@ -42,7 +43,7 @@ def simulate(
     Parameters
     ----------
     config : str, path-like, mapping or Config
-        As for `load_config`.
+        As for `load_config`, or a TurbSim input.
     realization : int
         Counts from 0. Each gives an independent field from the same seed.
     threads : int, optional
@@ -64,14 +65,16 @@ def simulate(
     (24, 6000)
     """
     from windgen._util.messages import warn
-    from windgen.config import load_config
+    from windgen.config.loading import checked, load_config
     from windgen.run.plan import Plan
     from windgen.run.realization import require_room_for_arrays, run_to_arrays
     from windgen.run.warnings import all_warnings
 
     if (realization := whole_number("realization", realization, 0)) >= 2**32:
         raise InputError(f"realization counts from 0 and is below 2**32, got {realization}")
-    plan = Plan(load_config(config), threads, memory)
+    translation = _translation(config)
+    loaded = checked(translation.document()) if translation else load_config(config)
+    plan = Plan(loaded, threads, memory)
     if plan.sea and plan.sea.has_quantiles and realization >= plan.config.simulation.realizations:
         raise InputError(
             f"realization {realization} has no quantile; raise simulation.realizations"
@@ -104,10 +107,11 @@ def simulate_to_file(
     Parameters
     ----------
     config, overrides
-        As for `load_config`, but the config may have a `sweep`.
+        As for `load_config`, but the config may have a `sweep`, or be a TurbSim input.
     path : str or path-like, optional
         It may hold `{realization}`, `{case}` and swept keys. Default: `output.path`, or else the
-        config's name with the format's ending.
+        config's name with the format's ending. A TurbSim input gets the files that it asks for:
+        beside it, or beside a path that ends in .sum.
     format : str, optional
         One of those of `export`. Default: by the ending of `path`, or else HDF5.
     force : bool
@@ -350,8 +354,8 @@ def export(
     path : str or path-like, optional
         A file, a folder for opensees, or "-" for standard output. Default: after the source's name.
     format : str, optional
-        csv, mat, opensees, abaqus, ansys, sap2000, bts, bladed or hawc2. Default: by the ending of
-        `path`.
+        csv, mat, opensees, abaqus, ansys, sap2000, bts, bladed, hawc2 or uniform. Default: by the
+        ending of `path`.
     points : int, str or a sequence of them, optional
         Indices from 0, ranges such as "0-9", names or groups. Default: all.
     components : str or a sequence of str, optional
@@ -481,7 +485,7 @@ def info(source: PathLike | Field | Results) -> dict[str, Any]:
 def import_turbsim(
     source: PathLike, path: PathLike | None = None, *, force: bool = False
 ) -> Config:
-    """Translates a TurbSim input file. It warns of whatever cannot be carried over.
+    """Translates a TurbSim input file. It warns wherever the run would differ from TurbSim's.
 
     Parameters
     ----------
@@ -519,7 +523,7 @@ def import_turbsim(
         check_destination(_path(path), force, sources=_files(source))
         with atomic_path(_path(path), force) as temporary:
             temporary.write_text(text, "utf-8")
-    warn(translation.losses)
+    warn(translation.differences)
     return config
 
 
@@ -660,9 +664,27 @@ def _campaign(
     from windgen.interop.direct import format_of
     from windgen.run.campaign.files import Campaign
 
-    stem = next((each.stem for each in _files(config)), "wind")
-    sweep, pattern = Sweep(as_document(config), overrides), os.fspath(path) if path else None
-    return Campaign(sweep, pattern, stem, partial(format_of, format, options))
+    pattern = os.fspath(path) if path else None
+    if translation := _translation(config):
+        from windgen.interop.turbsim.outputs import format_for_input
+
+        kind = partial(format_for_input, translation.wanted, format, options)
+        root = _files(config)[0].with_suffix("")
+        return Campaign(Sweep(translation.document(), overrides), pattern, root, kind)
+    root = Path(next((each.stem for each in _files(config)), "wind"))
+    sweep = Sweep(as_document(config), overrides)
+    return Campaign(sweep, pattern, root, partial(format_of, format, options))
+
+
+def _translation(config: ConfigSource) -> Translation | None:
+    """If it is a TurbSim input."""
+    from windgen.interop.turbsim import is_turbsim_input
+
+    if not any(map(is_turbsim_input, _files(config))):
+        return None
+    from windgen.interop.turbsim.translation import Translation
+
+    return Translation(_files(config)[0])
 
 
 def _job(

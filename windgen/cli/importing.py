@@ -15,6 +15,6 @@ def importing() -> None:
 def turbsim(file: Path) -> None:
     """Print the config that is equivalent to a TurbSim input file.
 
-    Whatever cannot be carried over is named, in the config and on standard error.
+    Any difference from TurbSim is named, in the config and on standard error.
     """
     api.import_turbsim(file, "-")

@@ -37,7 +37,8 @@ from windgen.errors import InputError
 def simulate(as_json: bool, **given: Any) -> None:
     """Simulate a config's wind and waves, and write them to a file.
 
-    CONFIG is a YAML file, or - for standard input. Prints each path written.
+    CONFIG is a YAML file, or - for standard input. It may also be a TurbSim input, whose files are
+    written beside it. Prints each path written.
     """
     is_piped = given["path"] == "-" and given["format"]
 

@@ -41,6 +41,9 @@ def cross_check(sections: dict[str, Any]) -> Iterator[Problem]:
         yield from _sea_problems(sections["waves"], simulation, channels)
     if sections.get("nonstationary") and simulation and not grid_problems:
         yield from _storm_problems(sections, channels)
+    if simulation and not grid_problems:
+        yield from _usable_time_problems(sections, channels)
+        yield from _hub_problems(sections)
     if not (site and groups):
         if sections.get("waves") and not any(sections.get(key, True) for key in WIND_SECTIONS):
             yield from _structure_problems(sections, None)
@@ -80,8 +83,9 @@ def _structure_problems(sections: dict[str, Any], layout: Layout | None) -> Iter
 
     groups, wind = sections["points"], MeanWind.none()
     if layout:
-        speed, angle = layout.speed[layout.place_of], layout.angle[layout.place_of]
-        inclination = np.full(len(speed), layout.flow.inclination)
+        speed, angle, inclination = (
+            each[layout.place_of] for each in (layout.speed, layout.angle, layout.inclination)
+        )
         wind = MeanWind(speed, angle, inclination, list(sections["turbulence"].components))
     if (loads := sections.get("loads")) and "waves" in sections:
         yield from problems_of(
@@ -186,9 +190,9 @@ def _record_problems(sections: dict[str, Any], layout: Layout) -> Iterator[Probl
     if not (simulation := sections["simulation"]).generator.takes_records:
         message = f"{simulation.method} cannot follow measurements; use another method"
         yield Problem(("simulation", "method"), message)
-    if simulation.normalize == "sample":
-        message = "sample would scale the field away from its measurements; use band or none"
-        yield Problem(("simulation", "normalize"), message)
+    if simulation.normalize in ("sample", "hub"):
+        message = f"{simulation.normalize} would scale the field away from its measurements"
+        yield Problem(("simulation", "normalize"), f"{message}; use band or none")
     if not any(each.speeds.keys() & turbulence.components.keys() for each in records):
         yield Problem(("measurements",), "hold none of the components under turbulence; add one")
     places = [np.abs(layout.positions - each.at).max(axis=1).argmin() for each in records]
@@ -220,6 +224,30 @@ def _storm_problems(sections: dict[str, Any], channels: int) -> Iterator[Problem
                 f"evolutionary blends the lines of several fields, which {simulation.method} "
                 "cannot do; use modulated, or another method",
             )
-        if simulation.normalize == "sample":
-            message = "sample needs one sigma, and an evolutionary spectrum has many; use band"
-            yield Problem(("simulation", "normalize"), message)
+        if simulation.normalize in ("sample", "hub"):
+            message = (
+                f"{simulation.normalize} needs one sigma, and an evolutionary spectrum has many"
+            )
+            yield Problem(("simulation", "normalize"), f"{message}; use band")
+
+
+def _usable_time_problems(sections: dict[str, Any], channels: int) -> Iterator[Problem]:
+    grid, output = sections["simulation"].grid(channels), sections.get("output")
+    if output and output.usable_time and not 1.5 < output.usable_time / grid.dt < grid.steps + 1e-6:
+        message = f"must be from two steps to the duration of {grid.duration:g} s"
+        yield Problem(("output", "usable_time"), message)
+
+
+def _hub_problems(sections: dict[str, Any]) -> Iterator[Problem]:
+    turbulence, storm = sections.get("turbulence"), sections.get("nonstationary")
+    if not (turbulence and turbulence.stresses):
+        return
+    normalize = sections["simulation"].normalize
+    obstacles = {
+        f"the exact sigma of `normalize: {normalize}`": normalize in ("sample", "hub"),
+        "the measurements": sections.get("measurements"),
+        "an evolutionary spectrum": storm and storm.turbulence == "evolutionary",
+    }
+    for obstacle in filter(obstacles.get, obstacles):
+        message = f"mixes the components, which would spoil {obstacle}; remove one of the two"
+        yield Problem(("turbulence", "stresses"), message)

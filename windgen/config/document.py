@@ -26,6 +26,7 @@ class Document:
     overridden: dict[Key, str] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     folder: Path = field(default_factory=Path)
     """The files that it names are relative to this."""
     files: dict[str, tuple[Path, bytes]] = field(default_factory=dict)

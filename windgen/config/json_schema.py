@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
-from windgen.config.measurements import MEASURED
+from windgen.config.measurements import MEASURED, MEASURED_BY_HEIGHT
 from windgen.config.schema import Config
 from windgen.config.standard import FAMILIES
 from windgen.models.plugins import load_installed
@@ -30,11 +30,14 @@ def json_schema() -> dict[str, Any]:
             choices.append(reference)
         if family.__name__ in ("Profile", "Spectrum"):
             choices.append({"const": MEASURED})
+        if family.__name__ == "Spectrum":
+            choices.append({"const": MEASURED_BY_HEIGHT})
         if family in FAMILIES.values():  # Some parameters of the model that a standard fills in.
             choices.append({"type": "object", "not": {"required": ["model"]}})
         definitions[family.__name__] = {"description": family.__doc__, "anyOf": choices}
     for name in ("Axis", "PowerLaw", "Coefficient"):
         definitions[name] = {"anyOf": [{"type": "number"}, definitions[name]]}
+    definitions["Turbulence"] = {"anyOf": [{"const": "none"}, definitions["Turbulence"]]}
     definitions["Simulation"]["properties"]["method"]["enum"] = sorted(GENERATORS)
     one_for_all = {"$ref": "#/$defs/Admittance"}
     definitions["Admittances"] = {"anyOf": [one_for_all, definitions["Admittances"]]}

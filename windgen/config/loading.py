@@ -122,7 +122,7 @@ def checked(document: Document, overrides: Mapping[str, Any] | None = None) -> C
         message = "makes several configs; use simulate_to_file, or override sweep with None"
         raise document.refusal([Problem(("sweep",), message)])
     problems = list(document.problems)
-    data, notes = document.data, list[str]()
+    data, notes = document.data, list(document.notes)
     try:
         data = with_mean_speed(with_measurements(data, context, notes), context)
     except Problems as error:

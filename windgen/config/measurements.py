@@ -8,23 +8,25 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema
 
+from windgen._util.arrays import Array
+from windgen.config.field_records import advected, near, stride_of
 from windgen.config.settings import Simulation
 from windgen.errors import InputError
 from windgen.models.parameters import Key, Parameters, Problem, Problems, problems_of
 from windgen.models.turbulence import COMPONENTS
-from windgen.models.values import Label, Number, Position, Text, describe
+from windgen.models.values import Label, Number, Position, Switch, Text, Whole, describe
 from windgen.storage.field import MEASURED_GROUP
 from windgen.tables.files import NamedFiles
 from windgen.tables.records.record import MAX_SAMPLES, SAME_POINT, Record, RecordFile, Request
 from windgen.tables.units import ANGLES, SPEEDS, TIMES, listed, plain_unit
-from windgen.wind.estimates import estimated_profile, estimated_spectrum
-from windgen.wind.points import PointGroup, Points
+from windgen.wind.estimates import estimated_profile, estimated_spectrum, spectra_by_height
+from windgen.wind.points import MAX_POINTS, PointGroup, Points, point_groups
 from windgen.wind.resampling import resample, time_step
 from windgen.wind.rotation import turn_into_mean_wind
 
 _UNITS = (SPEEDS, TIMES, ANGLES)
 
-MEASURED = "measured"
+MEASURED, MEASURED_BY_HEIGHT = "measured", "measured_by_height"
 
 
 def _read_samples(given: Any) -> tuple[float, ...]:
@@ -99,7 +101,7 @@ class Measurement(Parameters):
     at: Position | None = Field(
         None,
         description="[x, y, z] in m. In a file of several places or heights it picks that record; "
-        "without it, all are used.",
+        "without it, all are used, or of a field those in and near the points' extent.",
     )
     file: Text | None = Field(
         None,
@@ -131,6 +133,22 @@ class Measurement(Parameters):
     f_up: Number | None = Field(
         None, gt=0, description="Above this, in Hz, it says nothing of other points. Default: all."
     )
+    keep_mean: Switch | None = Field(
+        None,
+        description="Whether the field takes its total speeds, and not only its fluctuations. "
+        "Default: true for a stored field or a .bts.",
+    )
+    stride: Whole | None = Field(
+        None,
+        ge=1,
+        le=10**6,
+        description="It fixes only every so many of the simulation's steps, and the field has its "
+        "own gusts between them. Default: for a stored field or a .bts, its own steps.",
+    )
+    advect: Switch | None = Field(
+        None,
+        description="Carries a periodic field along x to the points' plane, at its hub speed.",
+    )
 
     @property
     def speeds(self) -> dict[str, tuple[float, ...]]:
@@ -150,15 +168,20 @@ class Measurement(Parameters):
         elif self.file is None and self.columns:
             yield Problem(("columns",), "applies only to a `file`; remove it")
 
-    def read(self, files: NamedFiles) -> RecordFile:
+    def read(self, files: NamedFiles, positions: Array | None, notes: list[str]) -> RecordFile:
+        """`positions` are those of the config's points, if they are valid."""
         from windgen.config.record_files import read_file, read_lists
 
-        request = Request(
-            self.at, self.columns.plain() if self.columns else {}, self.units, self.dt
-        )
+        columns = self.columns.plain() if self.columns else {}
+        wanted = None if positions is None else partial(near, positions, bool(self.advect))
+        request = Request(self.at, columns, self.units, self.dt, wanted)
         if self.file is None:
-            return read_lists(self.speeds, request)
-        return read_file(self.file, request, files)
+            result = read_lists(self.speeds, request)
+        else:
+            result = read_file(self.file, request, files)
+        return (
+            replace(result, records=advected(result, positions, notes)) if self.advect else result
+        )
 
 
 def with_measurements(data: dict[str, Any], files: NamedFiles, notes: list[str]) -> dict[str, Any]:
@@ -168,10 +191,14 @@ def with_measurements(data: dict[str, Any], files: NamedFiles, notes: list[str])
         return _with_estimates(data, [])
     placed: list[tuple[Key, Measurement, Record]] = []
     problems: list[Problem] = []
+    positions, simulated = _positions(data.get("points"), files), set()
 
     def read(index: int) -> None:
         entry = Measurement.parse(given[index])
-        result = entry.read(files)
+        result = entry.read(files, positions, said := list[str]())
+        notes.extend(f"{_title(entry)}: {note}" for note in said)
+        if result.simulated:
+            simulated.add(entry.file)
         for record in result.records:
             placed.append((("measurements", index), entry, record.after(entry.start or 0.0)))
         files.warnings += [f"{_title(entry)}: {each}" for each in result.warnings]
@@ -194,22 +221,36 @@ def with_measurements(data: dict[str, Any], files: NamedFiles, notes: list[str])
 
     def fit(entry: Measurement, record: Record) -> None:
         title = _title(entry) if entry.at else f"{entry.file} at {list(record.at)}"
+        is_simulated = entry.file in simulated
+        stride = entry.stride or (stride_of(record, start, grid.dt) if is_simulated else None)
         try:
-            own = resample(record, start, grid.dt, grid.steps)
+            own = resample(record, start, grid.dt, grid.steps, stride, is_simulated)
         except InputError as error:
             raise InputError(f"{title}: {error}") from None
         if record.is_by_compass or entry.axes == "instrument":
             turn_into_mean_wind(own, record.is_by_compass, entry.axes == "instrument")
         f_up = min(filter(None, (entry.f_up, own.f_up)), default=None)
-        resolved.append({"at": record.at, "dt": grid.dt, **own.speeds, "f_up": f_up})
+        keeps_mean = is_simulated if entry.keep_mean is None else entry.keep_mean
+        how = {
+            "f_up": f_up,
+            "keep_mean": keeps_mean or None,
+            "stride": stride if stride != 1 else None,
+        }
+        resolved.append({"at": record.at, "dt": grid.dt, **own.speeds, **how})
         notes.extend(f"{_title(entry)}: {note}" for note in own.notes)
-        files.warnings += [f"{title}: {warning}" for warning in own.warnings]
+        where = _title(entry) if is_simulated else title
+        files.warnings += [f"{where}: {warning}" for warning in own.warnings]
 
     for (key, entry, _), record in zip(placed, records, strict=True):
         problems += problems_of(key, partial(fit, entry, record))
     if problems:
         raise Problems(problems)
     return _with_estimates({**data, "simulation": simulation, "measurements": resolved}, resolved)
+
+
+def _positions(given: Any, files: NamedFiles) -> Array | None:
+    groups = point_groups(given, files)
+    return Points.of(groups).positions if 0 < sum(g.count for g in groups) <= MAX_POINTS else None
 
 
 def _title(entry: Measurement) -> str:
@@ -269,25 +310,30 @@ def _with_estimates(data: dict[str, Any], records: list[dict[str, Any]]) -> dict
     def spectrum(name: str) -> None:
         own = [each for each in records if name in each]
         f_up = min((each["f_up"] or np.inf for each in own), default=0)
-        table = estimated_spectrum([each[name] for each in own], own[0]["dt"] if own else 1, f_up)
+        dt, samples = own[0]["dt"] if own else 1, [each[name] for each in own]
+        f_up = min([f_up, *(0.5 / (dt * each["stride"]) for each in own if each["stride"])])
+        if _estimate_asked(data, "turbulence", name, "spectrum") == MEASURED:
+            table = estimated_spectrum(samples, dt, f_up)
+        else:
+            table = spectra_by_height([each["at"][2] for each in own], samples, dt, f_up)
         turbulence = filled["turbulence"]
         filled["turbulence"] = {**turbulence, name: {**turbulence[name], "spectrum": table}}
 
-    if _asks_for_estimate(data, "site", "profile"):
+    if _estimate_asked(data, "site", "profile") == MEASURED:
         problems += problems_of(("site", "profile"), profile)
     for name in COMPONENTS:
-        if _asks_for_estimate(data, "turbulence", name, "spectrum"):
+        if _estimate_asked(data, "turbulence", name, "spectrum") in (MEASURED, MEASURED_BY_HEIGHT):
             problems += problems_of(("turbulence", name, "spectrum"), partial(spectrum, name))
     if problems:
         raise Problems(problems)
     return filled
 
 
-def _asks_for_estimate(value: Any, *keys: str) -> bool:
+def _estimate_asked(value: Any, *keys: str) -> str:
     for key in keys:
         value = value.get(key) if isinstance(value, dict) else None
     name = value.get("model") if isinstance(value, dict) and len(value) == 1 else value
-    return isinstance(name, str) and name.lower() == MEASURED
+    return name.lower() if isinstance(name, str) else ""
 
 
 def with_measured_points(

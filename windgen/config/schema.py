@@ -93,7 +93,8 @@ class Config(Parameters, metaclass=_Checking):
     )
     turbulence: Turbulence | None = Field(
         None,
-        description="Spectra and coherence for any of u, v and w, unless a standard gives them.",
+        description="Spectra and coherence for any of u, v and w, unless a standard gives them. "
+        "`none` is steady wind.",
     )
     measurements: tuple[Measurement, ...] = Field(
         (), description="Records that the field passes through."
@@ -186,7 +187,11 @@ class Config(Parameters, metaclass=_Checking):
     @property
     def measured_points(self) -> list[MeasuredPoint]:
         nearest = self.all_points.nearest
-        return [MeasuredPoint(nearest(m.at), m.speeds, m.f_up) for m in self.measurements if m.at]
+        return [
+            MeasuredPoint(nearest(m.at), m.speeds, m.f_up, m.stride or 1, bool(m.keep_mean))
+            for m in self.measurements
+            if m.at
+        ]
 
     @cached_property
     def all_points(self) -> Points:

@@ -129,10 +129,11 @@ class Simulation(Parameters):
         le=200,
         description="How many each point draws on with sparse. Default: 30 on a plane, else 50.",
     )
-    normalize: Literal["none", "band", "sample"] = Field(
+    normalize: Literal["none", "band", "hub", "sample"] = Field(
         "none",
         description="`band` scales each spectrum so that the simulated band holds its whole "
-        "variance; `sample` scales each history to the spectrum's whole sigma.",
+        "variance; `sample` scales each history to the spectrum's whole sigma; `hub` does so at "
+        "the hub, and gives all points the same factor.",
     )
 
     def plain(self) -> Any:
@@ -241,3 +242,9 @@ class Output(Parameters):
         "HDF5. Default: the config's name with .h5.",
     )
     dtype: Literal["float32", "float64"] = Field("float32", description="Precision of the samples.")
+    usable_time: Number | None = Field(
+        None,
+        gt=0,
+        description="As in TurbSim, other formats get only so many seconds, and are not marked "
+        "periodic. HDF5 and a HAWC2 box keep the whole duration.",
+    )

@@ -12,6 +12,7 @@ from windgen.config.settings import Simulation
 from windgen.models.flow import Flow, Profile
 from windgen.models.parameters import Parameters, Problem, Problems
 from windgen.models.profiles import LogProfile
+from windgen.models.stability import Stability
 from windgen.models.standards import Standard
 from windgen.models.storm import Nonstationary
 from windgen.models.values import Number
@@ -48,8 +49,31 @@ class Site(Parameters):
     inclination: Number = Field(
         0.0, ge=-60, le=60, description="Upward tilt of the mean wind, in degrees."
     )
+    obukhov_length: Number | None = Field(
+        None,
+        ge=-1e9,
+        le=1e9,
+        description="L in m, negative in unstable air. It bends the log profile, and shapes the "
+        "smooth spectrum. Default: neutral air.",
+    )
+    stability: Number | None = Field(
+        None,
+        ge=-100,
+        le=100,
+        description="In place of `obukhov_length`: z / L at `height`, and as in TurbSim the same "
+        "at all heights.",
+    )
+    mixing_height: Number | None = Field(
+        None, gt=0, le=1e5, description="Depth of the mixed layer in unstable air, in m."
+    )
 
     def conflicts(self) -> Iterator[Problem]:
+        if self.obukhov_length is not None and self.stability is not None:
+            yield Problem(("stability",), "and obukhov_length both set the stability; keep one")
+        elif self.obukhov_length is not None and abs(self.obukhov_length) < 0.1:
+            yield Problem(
+                ("obukhov_length",), "must be at least 0.1 m; in neutral air, leave it out"
+            )
         try:
             anchor = self.profile.anchor(self.height) if self.profile else None
         except Problems as error:
@@ -78,7 +102,12 @@ class Site(Parameters):
         speed, height = profile.anchor(self.height) or (self.speed, self.height)
         assert speed is not None and height is not None
         angles = self.flow_angle, self.veer, self.inclination
-        return Flow(speed, height, profile, self.roughness, self.friction_velocity, *angles)
+        if self.obukhov_length:
+            air = Stability(1 / self.obukhov_length, None, self.mixing_height)
+        else:
+            air = Stability((self.stability or 0) / height, height, self.mixing_height)
+        ground = self.roughness, self.friction_velocity
+        return Flow(speed, height, profile, *ground, *angles, stability=air)
 
 
 def with_mean_speed(data: dict[str, Any], context: Any) -> dict[str, Any]:

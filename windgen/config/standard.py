@@ -14,10 +14,10 @@ from windgen.models.parameters import Problems
 from windgen.models.registry import Model
 from windgen.models.standards import Standard
 from windgen.models.standards.base import Defaults, Extent
-from windgen.models.turbulence import COMPONENTS
+from windgen.models.turbulence import COMPONENTS, Turbulence
 from windgen.models.values import read_number
 from windgen.wind.layout import Layout
-from windgen.wind.points import MAX_POINTS, PointGroup, Points
+from windgen.wind.points import MAX_POINTS, PointGroup, Points, point_groups
 from windgen.wind.streamlines import share_streamlines
 
 FAMILIES: dict[str, type[Model]] = {
@@ -61,7 +61,8 @@ class StandardMerge:
 
 def with_standard(sections: dict[str, Any], context: Any) -> tuple[dict[str, Any], StandardMerge]:
     """The sections filled in. Its `Problems` leave out those that parsing the config will find."""
-    site, turbulence = (_as_mapping(sections.get(name)) for name in ("site", "turbulence"))
+    site = _as_mapping(sections.get("site"))
+    turbulence = _as_mapping(Turbulence.expand(sections.get("turbulence")))
     if site is None or turbulence is None or (numbers := _site_numbers(site)) is None:
         raise Problems([])
     try:
@@ -72,7 +73,7 @@ def with_standard(sections: dict[str, Any], context: Any) -> tuple[dict[str, Any
     # The points' heights and streamlines are the same with or without the rules that they call for.
     draft = StandardMerge()
     draft_site = draft.merged("site", site, draft.defaults(standard, numbers)[0], None)
-    groups = _point_groups(sections.get("points"), context)
+    groups = point_groups(sections.get("points"), context)
     layout = _layout(groups, sections.get("measurements"), draft_site, context) if groups else None
     if layout and standard.speed_key and "min_height" in draft.changes.get("site.profile", ()):
         # The code's speed must be taken where the changed profile still follows its law.
@@ -140,14 +141,6 @@ def _site_numbers(site: Mapping[str, Any]) -> dict[str, float] | None:
             if not 1e-9 <= numbers.get(key, 0) <= 1e5:
                 return None
     return numbers
-
-
-def _point_groups(given: Any, context: Any) -> list[PointGroup]:
-    """No groups if any is faulty, which is reported with the rest of the config."""
-    with suppress(Problems):
-        if isinstance(given, list):
-            return [PointGroup.parse(each, context) for each in given]
-    return []
 
 
 def _layout(

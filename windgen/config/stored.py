@@ -17,7 +17,6 @@ from windgen.errors import InputError
 from windgen.models.flow import Flow
 from windgen.models.parameters import Parameters, Problem, Problems
 from windgen.models.turbulence import Turbulence
-from windgen.models.values import read_number
 from windgen.storage.field import Field
 from windgen.structures.turbine.gust_statistics import GustStatistics, from_models
 from windgen.wind.points import PointGroup
@@ -39,14 +38,6 @@ class StoredConfig:
     @cached_property
     def point_groups(self) -> list[PointGroup]:
         return [PointGroup.parse(each) for each in self._document.data.get("points") or ()]
-
-    def numbers(self, name: str) -> dict[str, float]:
-        """The plain numbers of a section, which need none of its models."""
-        numbers = {}
-        for key, value in (self._document.data.get(name) or {}).items():
-            with suppress(ValueError):
-                numbers[key] = read_number(value)
-        return numbers
 
     def section(self, name: str, kind: type[Section]) -> Section | None:
         given = self._document.data.get(name)

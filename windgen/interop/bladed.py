@@ -9,6 +9,7 @@ from windgen.interop.exporter import register
 from windgen.interop.rotor_grid import GridExporter, RotorGrid
 
 _HEADER = struct.Struct("<2hi9fi4f10i")
+_TOWER_HEADER = struct.Struct("<3f2i4f")
 # The readers ask for these two and do not use them.
 _LATITUDE, _ROUGHNESS = 45.0, 0.03
 
@@ -26,18 +27,27 @@ class Bladed(GridExporter):
         return [path.with_name(stem + end) for end in endings]
 
     def write(self, grid: RotorGrid) -> None:
-        with self.files(self.paths(self.path), self.sample_bytes * grid.samples) as files:
-            _write_bladed(grid, *files)
+        with self.files(self.paths(self.path), self.sample_bytes * grid.samples) as (wnd, summary):
+            lines = [
+                "Summary written by windgen",
+                "",
+                "F  Clockwise rotation when looking downwind?",
+                f"{grid.hub_height:.4f}  Hub height [m]",
+                "",
+                *write_wnd(grid, wnd),
+            ]
+            summary.write_text("\n".join(lines) + "\n", "ascii")
 
 
-def _write_bladed(grid: RotorGrid, wnd: Path, summary: Path) -> None:
+def write_wnd(grid: RotorGrid, wnd: Path, tower: Path | None = None) -> list[str]:
+    """Returns the lines with which the .sum must end, after it has given the hub height."""
     mesh, speed = grid.mesh, grid.hub_speed
     points, centre = mesh.points.ravel(), float(mesh.z.mean())
     mean = np.array([speed, 0, 0], np.float32)
     # Samples are thousandths of sigma, so 16 bits reach 32 sigma.
+    ranges = grid.ranges(np.concatenate([points, mesh.tower]) if tower else points)
     sigmas = np.maximum(
-        np.sqrt(grid.mean_squares(points)),
-        np.abs(grid.ranges(points) - mean).max(axis=0) / 32,
+        np.sqrt(grid.mean_squares(points).mean(axis=1)), np.abs(ranges - mean).max(axis=0) / 32
     )
     percent = np.maximum(np.round(100 * sigmas / speed, 4), 0.1)
     header = _HEADER.pack(
@@ -45,18 +55,18 @@ def _write_bladed(grid: RotorGrid, wnd: Path, summary: Path) -> None:
         *(mesh.dz, mesh.dy, speed * grid.dt, len(grid.steps) // 2, speed, 0, 0, 0),
         *(0, grid.field.attrs["seed"] % 2**31, *mesh.points.shape, *[0] * 6),
     )
+    files = {wnd: (header, points)}
+    if tower:
+        sizes = mesh.dz, speed * grid.dt, mesh.z[0], len(grid.steps), len(mesh.tower)
+        files[tower] = _TOWER_HEADER.pack(*sizes, speed, *percent), mesh.tower
     # Bladed's v points to the right of the wind.
     scales = (np.array([1e5, -1e5, 1e5]) / (speed * percent)).astype(np.float32)
-    with wnd.open("wb") as file:
-        file.write(header)
-        file.writelines(each.data for each in grid.as_integers(points, scales, -mean * scales))
+    for path, (start, own) in files.items():
+        with path.open("wb") as file:
+            file.write(start)
+            file.writelines(each.data for each in grid.as_integers(own, scales, -mean * scales))
     # OpenFAST searches for these words in this order, so no text of the user's may stand here.
-    lines = [
-        "Summary written by windgen",
-        "",
-        "F  Clockwise rotation when looking downwind?",
-        f"{grid.hub_height:.4f}  Hub height [m]",
-        "",
+    return [
         f"UBar  = {speed:.6f} m/s",
         *(f"TI({name}) = {value:.4f} %" for name, value in zip("uvw", percent, strict=True)),
         "",
@@ -66,4 +76,3 @@ def _write_bladed(grid: RotorGrid, wnd: Path, summary: Path) -> None:
         *(["Creating a PERIODIC output file."] if grid.is_periodic else []),
         "Creating a BLADED LEFT-HAND RULE output file.",
     ]
-    summary.write_text("\n".join(lines) + "\n", "ascii")

@@ -4,16 +4,18 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, TextIO
 
+from windgen._util.arrays import Indices
 from windgen._util.machine import thread_count
 from windgen._util.registry import Class, add_to
 from windgen._util.text import suggestion
 from windgen.errors import InputError, require_finite
 from windgen.storage.atomic import atomic_path, check_destination
 from windgen.storage.field import Field
-from windgen.storage.results import Results
+from windgen.storage.results import Results, field_series
 from windgen.storage.selection import Selection
 
 EXPORTERS: dict[str, type["Exporter"]] = {}
@@ -56,6 +58,8 @@ class Exporter(ABC):
     """The values of a file's attribute `content` that it takes; None for any."""
     writes_stdout: ClassVar[bool] = False
     writes_folder: ClassVar[bool] = False
+    wraps_round: ClassVar[bool] = False
+    """Whether its readers always take it for periodic, so that it needs the whole duration."""
     sample_bytes: ClassVar[int] = 11
     """About what one number takes in its files."""
 
@@ -114,6 +118,26 @@ class Exporter(ABC):
     @classmethod
     def is_cut_short(cls, path: Path) -> bool:
         return False
+
+    @property
+    def usable_time(self) -> float | None:
+        return None if self.wraps_round else self.source.attrs.get("usable_time")
+
+    def steps(self) -> range:
+        """Those chosen. They end with any `output.usable_time`, unless told otherwise."""
+        end = self.usable_time if self.selection.end is None else self.selection.end
+        chosen = replace(self.selection, end=end)
+        return chosen.steps(len(self.source.time), float(self.source.attrs["dt"]))
+
+    def chosen_wind(self) -> tuple[Field, list[str], Indices]:
+        """The field, and the components and points chosen of its wind."""
+        wind = self.source
+        assert isinstance(wind, Field)
+        chosen = self.selection.series([each for each in field_series(wind) if each.path != "eta"])
+        components = [series.path for series, _ in chosen]
+        if "u" not in components:
+            raise self.cannot_hold("a selection without the wind's component u")
+        return wind, components, chosen[0][1]
 
     def _does_not_take(self, flag: str) -> InputError:
         return InputError(f"the format {self.name} does not take {flag}; remove it")

@@ -1,7 +1,10 @@
 """A HAWC2 turbulence box: a bare file for each component, and the block that describes them."""
 
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
+
+import numpy as np
 
 from windgen.interop.exporter import Option, register
 from windgen.interop.rotor_grid import GridExporter, RotorGrid
@@ -18,6 +21,7 @@ class Hawc2(GridExporter):
     name, endings = "hawc2", (".htc",)
     options = (*GridExporter.options, Option("box_front", tuple(_ORDERS), _FRONT_HELP))
     sample_bytes = 4
+    wraps_round = True
 
     @classmethod
     def paths(cls, path: Path) -> list[Path]:
@@ -32,6 +36,10 @@ class Hawc2(GridExporter):
         paths, front = self.paths(self.path), self.given.get("box_front", "first_plane")
         with self.files(paths, self.sample_bytes * grid.samples) as files:
             _write_box(grid, front, files, [each.name for each in paths[1:]])
+        self.notes.append(
+            f"the box holds no mean wind or shear; give the solver the profile, with "
+            f"{_centre_speed(grid):.6g} m/s at the box's centre, {grid.mesh.z.mean():.6g} m"
+        )
         self.notes.append(f"ordered for box_front {front}; tools differ, see --box-front")
 
 
@@ -46,17 +54,29 @@ def _write_box(grid: RotorGrid, box_front: str, paths: list[Path], names: list[s
             for file, values in zip(files, planes, strict=True):
                 file.write(values.data)
     lines = [
-        "; Written by windgen: fluctuations in m/s, without the mean wind.",
-        f"; For {grid.hub_speed:.7g} m/s at {grid.hub_height:.7g} m. The box's centre is at "
-        f"{mesh.z.mean():.7g} m.",
+        "; Written by windgen: fluctuations in m/s, without the mean wind and its shear.",
+        f"; For {_centre_speed(grid):.7g} m/s at {mesh.z.mean():.7g} m, the box's centre.",
         f"; {_ORDERS[box_front]}",
-        "begin mann;",
-        *(f"  filename_{letter} {name};" for letter, name in zip("uvw", names, strict=True)),
-        f"  box_dim_u {len(grid.steps)} {grid.hub_speed * grid.dt:.9g};",
-        f"  box_dim_v {len(mesh.y)} {mesh.dy:.9g};",
-        f"  box_dim_w {len(mesh.z)} {mesh.dz:.9g};",
-        f"  box_front {box_front};",
-        "  dont_scale 1;",
-        "end mann;",
+        *box_lines(grid, _centre_speed(grid), names, f"box_front {box_front}", "dont_scale 1"),
     ]
     block.write_text("\n".join(lines) + "\n", "utf-8")
+
+
+def _centre_speed(grid: RotorGrid) -> float:
+    """A solver has one speed, both for the mean at the box's centre and to carry the box."""
+    z, speeds = grid.mesh.z, grid.field.mean_speed[grid.mesh.points[:, 0]]
+    if np.isclose(z.mean(), grid.hub_height):
+        return grid.hub_speed
+    return float(np.exp(np.interp(np.log(z.mean()), np.log(z), np.log(speeds))))
+
+
+def box_lines(grid: RotorGrid, speed: float, names: Sequence[str], *more: str) -> list[str]:
+    mesh = grid.mesh
+    commands = [
+        *(f"filename_{letter} {name}" for letter, name in zip("uvw", names, strict=True)),
+        f"box_dim_u {len(grid.steps)} {speed * grid.dt:.9g}",
+        f"box_dim_v {len(mesh.y)} {mesh.dy:.9g}",
+        f"box_dim_w {len(mesh.z)} {mesh.dz:.9g}",
+        *more,
+    ]
+    return ["begin mann;", *(f"  {each};" for each in commands), "end mann;"]

@@ -13,10 +13,8 @@ from windgen._util.ranges import as_slice, pieces_within
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, Option
 from windgen.interop.rotor_mesh import Mesh, find_mesh
-from windgen.models.flow import wind_axes
-from windgen.storage.field import MEASURED_GROUP, Field, is_periodic
-from windgen.storage.hdf5 import row_reader
-from windgen.storage.results import field_series
+from windgen.interop.wind_at import WindAt
+from windgen.storage.field import HUB_GROUP, MEASURED_GROUP, Field, hub_of, is_periodic
 from windgen.synthesis.resources import Result, Workers, workers
 
 _HUB_HELP = "For grids, in m. Default: site.height if it is within the grid, else the centre."
@@ -52,10 +50,12 @@ class RotorGrid:
         return workers(min(self.threads, _MOST_THREADS), 1)
 
     def _by_points(self, task: Callable[[Indices], Array], points: Indices) -> Array:
-        """The task's results for runs of whole histories."""
+        """The task's results for runs of whole histories, joined along their last axis."""
         runs = pieces_within(range(len(points)), _CACHED_VALUES, len(self.steps))
         with self._workers() as pool:
-            return np.array([*pool.map(task, (points[as_slice(run)] for run in runs))], float)
+            return np.concatenate(
+                [*pool.map(task, (points[as_slice(run)] for run in runs))], axis=-1
+            )
 
     def _by_steps(
         self, task: Callable[[range], Result], backward: bool = False
@@ -71,27 +71,26 @@ class RotorGrid:
         """The lowest and the highest of each velocity."""
 
         def ends(some: Indices) -> Array:
-            wind = _WindAt(self, some)
+            wind = WindAt(self.field, self.components, some)
             gusts = wind.turned_gusts(self.steps)
             found = np.array([[each.min(axis=1), each.max(axis=1)] for each in gusts])
-            found = found + wind.means[:, None]
-            return np.array([found.min(axis=(1, 2)), found.max(axis=(1, 2))])
+            return found + wind.means[:, None]
 
         found = self._by_points(ends, points)
-        return np.array([found.min(axis=(0, 1)), found.max(axis=(0, 1))])
+        return np.array([found.min(axis=(1, 2)), found.max(axis=(1, 2))])
 
     def mean_squares(self, points: Indices) -> Array:
-        """Of each component's gusts."""
+        """Of the gusts, shaped (component, point)."""
 
         def squares(some: Indices) -> Array:
-            gusts = _WindAt(self, some).gusts(self.steps)
-            return np.array([np.square(each).sum(dtype=float) for each in gusts])
+            gusts = WindAt(self.field, self.components, some).gusts(self.steps)
+            return np.array([np.vecdot(each, each) for each in gusts])
 
-        return self._by_points(squares, points).sum(axis=0) / (len(points) * len(self.steps))
+        return self._by_points(squares, points).astype(float) / len(self.steps)
 
     def as_integers(self, points: Indices, slopes: Array, offsets: Array) -> Iterator[Array]:
         """slope x velocity + offset in 16 bits, shaped (step, point, component), run by run."""
-        wind = _WindAt(self, points)
+        wind = WindAt(self.field, self.components, points)
         shifts = (slopes[:, None] * wind.means + offsets[:, None]).astype(np.float32)
 
         def rounded(steps: range) -> Array:
@@ -104,46 +103,22 @@ class RotorGrid:
 
         return self._by_steps(rounded)
 
+    def velocities(self, points: Indices) -> Iterator[Array]:
+        """Along x, y and z with the mean, shaped (axis, step, point), run by run."""
+        wind = WindAt(self.field, self.components, points)
+        return self._by_steps(lambda steps: wind.velocities(steps).mT)
+
     def planes(self, points: Indices, backward: bool) -> Iterator[list[Array]]:
         """Each component's gusts, shaped (step, point), run by run."""
-        wind, order = _WindAt(self, points), slice(None, None, -1 if backward else 1)
+        wind, order = (
+            WindAt(self.field, self.components, points),
+            slice(None, None, -1 if backward else 1),
+        )
 
         def transposed(steps: range) -> list[Array]:
             return [each.T[order].astype("<f4", order="C") for each in wind.gusts(steps)]
 
         return self._by_steps(transposed, backward)
-
-
-class _WindAt:
-    """The wind at some of a grid's points. Its arrays are shaped (point, step), and only read."""
-
-    def __init__(self, grid: RotorGrid, points: Indices) -> None:
-        self._field, self._components = grid.field, grid.components
-        self._read, self._speeds = row_reader(points), grid.field.mean_speed[points]
-        angles = grid.field.flow_angle[points], grid.field.inclination[points]
-        self._axes = wind_axes(*angles) if np.any(angles) else None
-        self.means = self._speeds * (np.eye(3, 1) if self._axes is None else self._axes[:, 0].T)
-        """Along x, y and z, shaped (axis, point)."""
-
-    def gusts(self, steps: range) -> list[Array]:
-        """u, v and w. These formats have one mean speed, so any change in it is a part of u."""
-        field, window = self._field, as_slice(steps)
-        gusts = [
-            self._read(field[name], window)
-            if name in self._components
-            else np.zeros((len(self._speeds), len(steps)), np.float32)
-            for name in "uvw"
-        ]
-        if field.speed_factor is not None:
-            gusts[0] = gusts[0] + np.outer(self._speeds, field.speed_factor[window] - 1)
-        return [each.astype(np.float32, copy=False) for each in gusts]
-
-    def turned_gusts(self, steps: range) -> list[Array]:
-        """Along x, y and z."""
-        if self._axes is None:
-            return self.gusts(steps)
-        turned = self._axes.mT.astype(np.float32) @ np.stack(self.gusts(steps), axis=1)
-        return list(turned.swapaxes(0, 1))
 
 
 class GridExporter(Exporter):
@@ -160,18 +135,11 @@ class GridExporter(Exporter):
     def write(self, grid: RotorGrid) -> None: ...
 
     def run(self) -> None:
-        wind = self.source
-        assert isinstance(wind, Field)
-        chosen = self.selection.series([each for each in field_series(wind) if each.path != "eta"])
-        components = [series.path for series, _ in chosen]
-        if "u" not in components:
-            raise self.cannot_hold("a selection without the wind's component u")
-        points = chosen[0][1]
-        if wind.attrs.get("records") and not self.selection.points:
-            is_added = np.array(wind.group) == MEASURED_GROUP
-            points = points if is_added.all() else points[~is_added]
+        wind, components, points = self.chosen_wind()
+        if not self.selection.points:
+            points = _without_added(wind, points)
         mesh = find_mesh(wind, points)
-        steps = self.selection.steps(len(wind.time), wind.attrs["dt"])
+        steps = self.steps()
         if self.counts_steps_in_pairs and len(steps) % 2:
             steps = steps[:-1]
             self.warnings.append(
@@ -183,22 +151,19 @@ class GridExporter(Exporter):
             self.warnings.append("the tower's points are left out; only bts holds them")
         if abs(mesh.y.mean()) > 1e-3:
             self.notes.append(f"the grid is moved from y = {mesh.y.mean():g} m to be centred on 0")
-        height, speed = self._hub(wind, mesh)
-        periodic = is_periodic(wind) and len(steps) == len(wind.time)
+        if (height := self.given.get("hub_height")) and not mesh.z[0] <= height <= mesh.z[-1]:
+            raise InputError(f"--hub-height: the grid spans {mesh.z[0]:g} to {mesh.z[-1]:g} m")
+        height, speed = hub_of(wind, mesh.points[:, 0], height)
+        periodic = is_periodic(wind) and len(steps) == len(wind.time) and not self.usable_time
         self.notes.append(
             f"hub {speed:.5g} m/s at {height:g} m; {'' if periodic else 'not '}periodic"
         )
         self.write(RotorGrid(wind, mesh, components, steps, height, speed, periodic, self.threads))
 
-    def _hub(self, wind: Field, mesh: Mesh) -> tuple[float, float]:
-        """Its height and its mean speed."""
-        from windgen.config.stored import StoredConfig
 
-        site = StoredConfig(wind).numbers("site")
-        height = self.given.get("hub_height") or site.get("height", np.nan)
-        if not mesh.z[0] <= height <= mesh.z[-1]:
-            if self.given.get("hub_height"):
-                raise InputError(f"--hub-height: the grid spans {mesh.z[0]:g} to {mesh.z[-1]:g} m")
-            height = float(mesh.z.mean())
-        speed = site.get("speed") if height == site.get("height") else None
-        return height, speed or float(np.interp(height, mesh.z, wind.mean_speed[mesh.points[:, 0]]))
+def _without_added(wind: Field, points: Indices) -> Indices:
+    """Less the places of records, and a hub between the grid's points."""
+    groups = np.array(wind.group)
+    is_added = (groups == MEASURED_GROUP) & bool(wind.attrs.get("records"))
+    is_added |= (groups == HUB_GROUP) & (wind.group.count(HUB_GROUP) == 1)
+    return points if is_added.all() else points[~is_added]

@@ -152,7 +152,7 @@ class SeriesExporter(Exporter):
             available = [s for s in available if s.path in paths or s.groups[0] not in groups]
         with_mean = self.given.get("mean", self.is_for_solver)
         dt = float(self.source.attrs["dt"])
-        steps = self.selection.steps(len(self.source.time), dt)
+        steps = self.steps()
         units, ramp = UnitSystem.parse(self.given.get("units", "N,m")), self._ramp(steps, dt)
         is_scaled = bool(self.given.keys() & {"units", "ramp"})
         chosen = [

@@ -15,15 +15,20 @@ from windgen.models.spectra import Spectrum
 
 # Imported on first use, since some belong to parts that import this one.
 _NAMES = {
-    "models.coherence": "Davenport FroyaCoherence IecCoherence NoCoherence "
+    "models.coherence": "Davenport FroyaCoherence GeneralCoherence IecCoherence NoCoherence "
     "StreamlineCoherence TableCoherence",
     "models.phase": "Shear",
-    "models.profiles": "FroyaProfile LogProfile PowerProfile TableProfile UniformProfile",
+    "models.profiles": "FroyaProfile H2lProfile LogProfile PowerProfile TableProfile "
+    "UniformProfile",
+    "models.spectra.by_height": "HeightTable VonKarmanTable",
     "models.spectra.iec": "IecKaimal IecVonKarman",
     "models.spectra.scaled": "Asce7Spectrum En1991Spectrum N400Spectrum VonKarman",
+    "models.spectra.smooth": "Smooth",
+    "models.spectra.steady": "NoSpectrum",
     "models.spectra.surface_layer": "Kaimal Panofsky",
     "models.spectra.table": "TableSpectrum",
     "models.spectra.ten_metre": "DavenportSpectrum FroyaSpectrum Gb50009Spectrum Harris",
+    "models.spectra.water": "River Tidal",
     "models.standards.chinese": "Gb50009 Jtg3360",
     "models.standards.iec61400": "Iec61400",
     "models.standards.structural": "Asce7 En1991 N400",

@@ -110,6 +110,29 @@ class IecCoherence(Coherence):
 
 
 @register
+class GeneralCoherence(Coherence):
+    """TurbSim's: exp(-decay (d / z)^exponent d sqrt((f / V)^2 + offset^2)), V = `site.speed`.
+
+    d is the whole distance, however the wind blows, and z the mean of the two heights.
+    """
+
+    name = "general"
+    is_smooth = True
+    decay: Number = Field(gt=0, le=1e4, description="The decrement, such as 12.")
+    offset: Number = Field(0.0, ge=0, le=1e4, description="In 1/m; 0.12 over a coherence scale.")
+    exponent: Number = Field(0.0, ge=0, le=10, description="TurbSim's CohExp.")
+
+    def between(self, pairs: Pairs) -> Exponential:
+        speed, distance = pairs.flow.speed, np.sqrt(pairs.dx**2 + pairs.dy**2 + pairs.dz**2)
+
+        def rate(f: Array) -> Array:
+            return self.decay * np.hypot(f / speed, self.offset)
+
+        stretch = (2 * distance / (pairs.heights[0] + pairs.heights[1])) ** self.exponent
+        return Exponential(distance * stretch, rate, self.exponent == 0)
+
+
+@register
 class FroyaCoherence(Coherence):
     """Offshore: exp(-sqrt(sum of A^2) / U10), with A = a f^r d^q g^-p on each axis.
 

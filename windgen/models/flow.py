@@ -1,12 +1,12 @@
 """The mean flow at a site, and the places in it where models are evaluated."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from windgen._util.arrays import Array
 from windgen.models.registry import Model, Unsuitable
+from windgen.models.stability import Stability
 
 GROUND = 1e-3
 """In m. A model's node no higher than this stands on the ground."""
@@ -34,6 +34,10 @@ class Profile(Model):
         """Degrees that the profile adds to the flow angle."""
         return 0.0
 
+    def rising(self, z: Array) -> Array | float:
+        """Degrees that the profile adds to the inclination."""
+        return 0.0
+
     def anchor(self, height: float | None) -> tuple[float, float] | None:
         """A speed and its height, if the profile has speeds of its own."""
         return None
@@ -51,6 +55,7 @@ class Flow:
     veer: float = 0.0
     inclination: float = 0.0
     scaled_from: "Flow | None" = None
+    stability: Stability = field(default_factory=Stability)
 
     def speed_at(self, z: Array | float) -> Array:
         return self._law_at(self.profile.held(np.asarray(z, float)))
@@ -76,6 +81,10 @@ class Flow:
         """Direction of the mean wind in degrees, counter-clockwise from +x."""
         return self.flow_angle + self.veer * (z - self.height) + self.profile.turning(z)
 
+    def inclination_at(self, z: Array) -> Array:
+        """Upward tilt of the mean wind in degrees."""
+        return np.full(z.shape, self.inclination) + self.profile.rising(z)
+
     def roughness(self, user: str) -> float:
         if self.given_roughness is None:
             raise Unsuitable("site.roughness", f"missing; {user} needs the roughness length in m")
@@ -88,9 +97,14 @@ class Flow:
         if roughness >= self.height:
             message = f"must be below site.height ({self.height:g} m), got {roughness:g}"
             raise Unsuitable("site.roughness", message)
-        return (
-            KARMAN * self.speed / math.log(max(self.height, self.profile.lowest_height) / roughness)
-        )
+        return KARMAN * self.speed / self.log_law_at_site(roughness)
+
+    def log_law_at_site(self, roughness: float) -> float:
+        """ln(height / roughness), less any correction for stability."""
+        height = max(self.height, self.profile.lowest_height)
+        if (law := float(self.stability.log_law(height, roughness))) <= 0 < height - roughness:
+            raise Unsuitable("site.height", "is too near the roughness for such unstable air")
+        return law
 
 
 @dataclass(frozen=True)

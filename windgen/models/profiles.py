@@ -26,14 +26,28 @@ class _HeldBelow(Profile):
 
 @register
 class LogProfile(_HeldBelow):
-    """U = speed ln(z / roughness) / ln(height / roughness)."""
+    """U = speed ln(z / roughness) / ln(height / roughness).
+
+    With `site.stability` or `site.obukhov_length`, each logarithm is less psi(z / L).
+    """
 
     name = "log"
 
     def speed(self, z: Array, flow: Flow) -> Array:
-        roughness, lowest = flow.roughness("the log profile"), self.lowest_height
-        reference = math.log(max(flow.height, lowest) / roughness)
-        return flow.speed * np.log(np.maximum(z, lowest) / roughness) / reference
+        roughness = flow.roughness("the log profile")
+        law = flow.stability.log_law(np.maximum(z, self.lowest_height), roughness)
+        return flow.speed * law / flow.log_law_at_site(roughness)
+
+
+@register
+class H2lProfile(Profile):
+    """Flowing water: U = speed + (u* / 0.41) ln(z / height), with z above the bed."""
+
+    name = "h2l"
+
+    def speed(self, z: Array, flow: Flow) -> Array:
+        friction = flow.friction_velocity("the h2l profile")
+        return flow.speed + friction / 0.41 * np.log(z / flow.height)
 
 
 @register
@@ -89,11 +103,17 @@ class FroyaProfile(Profile):
 class TableProfile(Tabulated, Profile):
     """Speeds, and optionally directions, interpolated linearly between heights.
 
-    `site.speed` may be left out. A file has the columns height, speed and optionally flow_angle.
+    `site.speed` may be left out. A file has the columns height, speed and optionally flow_angle
+    and inclination.
     """
 
     name = "table"
-    columns: ClassVar = {"heights": "height", "speeds": "speed", "flow_angles": "flow_angle"}
+    columns: ClassVar = {
+        "heights": "height",
+        "speeds": "speed",
+        "flow_angles": "flow_angle",
+        "inclinations": "inclination",
+    }
     heights: tuple[Annotated[Number, Field(ge=0, le=1e5)], ...] | None = Field(
         None, description="Ascending, in m. They must span all the points."
     )
@@ -102,6 +122,9 @@ class TableProfile(Tabulated, Profile):
     )
     flow_angles: tuple[Annotated[Number, Field(ge=-720, le=720)], ...] | None = Field(
         None, description="Degrees added to `site.flow_angle`."
+    )
+    inclinations: tuple[Annotated[Number, Field(ge=-60, le=60)], ...] | None = Field(
+        None, description="Degrees added to `site.inclination`."
     )
 
     def anchor(self, height: float | None) -> tuple[float, float]:
@@ -116,6 +139,9 @@ class TableProfile(Tabulated, Profile):
         if self.flow_angles is None:
             return 0.0
         return self._interpolated(z, np.unwrap(self.flow_angles, period=360))
+
+    def rising(self, z: Array) -> Array | float:
+        return 0.0 if self.inclinations is None else self._interpolated(z, self.inclinations)
 
     def _interpolated(self, z: Array, values: tuple[float, ...] | Array | None) -> Array:
         heights = np.array(self.heights)

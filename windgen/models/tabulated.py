@@ -18,6 +18,8 @@ class Tabulated(Parameters):
 
     columns: ClassVar[dict[str, str]]
     """Each list's column in a file: first the ascending one, then the values, then any extras."""
+    required: ClassVar[int] = 2
+    """How many of them must be given."""
     file: Text | None = Field(None, description="A file in place of the lists.")
 
     @classmethod
@@ -29,24 +31,28 @@ class Tabulated(Parameters):
             raise Problems([Problem(("file",), "is read only in a config; give the lists here")])
         with reading_table():
             names = list(cls.columns.values())
-            table = context.table(model.file, names[:2], names[2:])
+            table = context.table(model.file, names[: cls.required], names[cls.required :])
             present = {key: name for key, name in cls.columns.items() if name in table}
             return cls.parse({key: table.numbers(name) for key, name in present.items()})
 
     def conflicts(self) -> Iterator[Problem]:
         lists = {key: values for key in self.columns if (values := getattr(self, key)) is not None}
-        axis, main, *_ = self.columns
+        axis, *_ = needed = list(self.columns)[: self.required]
         if self.file is not None:
             yield from (Problem((key,), "and file both give the table; keep one") for key in lists)
-        elif missing := [key for key in (axis, main) if key not in lists]:
+        elif missing := [key for key in needed if key not in lists]:
             yield from (Problem((key,), "missing; add the list, or a file") for key in missing)
         else:
             count = len(lists[axis])
-            if count < 2 or any(a >= b for a, b in pairwise(lists[axis])):
-                yield Problem((axis,), "needs at least two values, each above the one before")
-            for key, values in lists.items():
-                if len(values) != count:
-                    yield Problem((key,), f"needs {count} values, as {axis} has; got {len(values)}")
+            uneven = {key: len(values) for key, values in lists.items() if len(values) != count}
+            for key, length in uneven.items():
+                yield Problem((key,), f"needs {count} values, as {axis} has; got {length}")
+            yield from () if uneven else self.order_problems()
+
+    def order_problems(self) -> Iterator[Problem]:
+        values = getattr(self, axis := next(iter(self.columns)))
+        if len(values) < 2 or any(a >= b for a, b in pairwise(values)):
+            yield Problem((axis,), "needs at least two values, each above the one before")
 
 
 @contextmanager

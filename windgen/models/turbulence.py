@@ -9,7 +9,7 @@ from windgen.models.coherence import Coherence
 from windgen.models.parameters import Parameters, Problem
 from windgen.models.phase import Phase
 from windgen.models.spectra import Spectrum
-from windgen.models.values import Switch
+from windgen.models.values import Number, Switch
 
 COMPONENTS = ("u", "v", "w")
 
@@ -39,16 +39,38 @@ class Coupling(Parameters):
         return int(value) if value in ("1", "+1", "-1") else value
 
 
+class Stresses(Parameters):
+    """Reynolds stresses at the hub, in (m/s)^2. Every record has them exactly.
+
+    As in TurbSim, one share of u is added to w at all points, and shares of u and w to v.
+    """
+
+    uw: Number | None = Field(None, ge=-1e4, le=1e4, description="The mean of u w, as in -0.25.")
+    uv: Number | None = Field(None, ge=-1e4, le=1e4, description="The mean of u v.")
+    vw: Number | None = Field(None, ge=-1e4, le=1e4, description="The mean of v w.")
+
+    def conflicts(self) -> Iterator[Problem]:
+        if not self.plain():
+            yield Problem((), "needs at least one of uw, uv and vw")
+
+
 class Turbulence(Parameters):
-    """What to simulate: any of u (along the wind), v (to its left) and w (up)."""
+    """What to simulate: any of u (along the wind), v (to its left) and w (up); or `none`."""
 
     u: Component | None = Field(None, description="Along the wind.")
     v: Component | None = Field(None, description="Across the wind, to its left.")
     w: Component | None = Field(None, description="Upward.")
     uw: Coupling | None = Field(None, description="Couples u and w.")
+    stresses: Stresses | None = Field(None, description="Mixes the components to these stresses.")
     advection: Switch = Field(
         True, description="Points apart along the wind lag by that distance over their mean speed."
     )
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        if isinstance(given, str) and given.lower() == "none":
+            return {name: {"spectrum": "none", "coherence": "none"} for name in COMPONENTS}
+        return given
 
     @property
     def components(self) -> dict[str, Component]:
@@ -67,6 +89,11 @@ class Turbulence(Parameters):
             yield Problem((), "has no component; add at least one of u, v and w")
         if self.uw and not (self.u and self.w):
             yield Problem(("uw",), "couples u and w; add both, or remove uw")
+        for pair in self.stresses.plain() if self.stresses else ():
+            if not self.components.keys() >= set(pair):
+                yield Problem(("stresses", pair), f"needs {pair[0]} and {pair[1]}; add both")
+        if self.uw and self.stresses:
+            yield Problem(("stresses",), "and uw both couple the components; keep one of the two")
         for name, part in self.parts.items():
             if name not in part.spectrum.components:
                 others = [

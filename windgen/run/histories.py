@@ -1,19 +1,22 @@
-"""Finishes a generator's samples: scales, modulates, blends and conditions them."""
+"""Finishes a generator's samples: scales, mixes, modulates, blends and conditions them."""
 
 from collections import abc
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen._util.ranges import pieces_within
 from windgen.run.plan import Plan
 from windgen.run.wind_plan import WindPlan
 from windgen.storage.hdf5 import get_rows, put_rows
 from windgen.synthesis.generators import Generator
 from windgen.synthesis.phases import RandomStream
 from windgen.synthesis.process import Block, Progress
+
+_VALUES_AT_ONCE = 10**6
 
 
 class Piece(NamedTuple):
@@ -55,6 +58,8 @@ def histories(
         else:
             source = _rescaled if plan.config.simulation.normalize == "sample" else _generated
             pieces = source(wind, wind.generator, stream, progress)
+            if wind.hub:
+                pieces = _mixed(wind, pieces, arrays)
             if wind.speed_factor is not None:
                 pieces = _modulated(pieces, wind.speed_factor)
             yield from _conditioned(wind, pieces, arrays) if wind.conditioning else pieces
@@ -93,6 +98,22 @@ def _rescaled(
         gains = wind.stationary_variances[name][0, 0, points] / np.where(actual > 0, actual, np.inf)
         values *= np.sqrt(gains).astype(wind.dtype)[:, None]
         yield piece
+
+
+def _mixed(wind: WindPlan, unmixed: Iterator[Piece], arrays: Mapping[str, Any]) -> Iterator[Piece]:
+    """With the exact sigmas or stresses at the hub."""
+    assert wind.hub
+    _keep(unmixed, arrays)
+    names = wind.hub.components
+    at_hub = np.array([arrays[name][wind.hub.point] for name in names], float)
+    wind.hub_covariance = np.atleast_2d(np.cov(at_hub, bias=True))
+    matrix = wind.hub.mixing(wind.hub_covariance).astype(wind.dtype)
+    for run in pieces_within(range(wind.target.point_count), _VALUES_AT_ONCE, wind.grid.steps):
+        rows = np.array(run)
+        own = [get_rows(arrays[name], rows) for name in names]
+        for name, shares in zip(names, matrix, strict=True):
+            parts = (share * each for share, each in zip(shares, own, strict=True) if share)
+            yield Piece(name, rows, 0, reduce(np.add, parts))
 
 
 def _modulated(pieces: Iterator[Piece], gains: Array) -> Iterator[Piece]:
@@ -145,7 +166,7 @@ def _conditioned(
             yield _added(piece, arrays)
     for name, is_left in unchanged.items():
         for run in np.array_split(
-            np.flatnonzero(is_left), 1 + is_left.sum() * wind.grid.steps // 10**6
+            np.flatnonzero(is_left), 1 + is_left.sum() * wind.grid.steps // _VALUES_AT_ONCE
         ):
             if len(run):
                 yield Piece(name, run, 0, get_rows(arrays[name], run))

@@ -83,6 +83,7 @@ def _attributes(plan: Plan, realization: int) -> dict[str, Any]:
         "amplitudes": plan.amplitudes,
         "dt": plan.grid.dt,
         **({"period": plan.grid.period} if plan.repeats else {}),
+        **({"usable_time": usable} if (usable := plan.config.output.usable_time) else {}),
         **({"sea_period": plan.sea.grid.period} if plan.sea else {}),
         **plan.figures(realization),
     }

@@ -18,6 +18,7 @@ from windgen.synthesis.resources import Resources, workers
 from windgen.synthesis.scheme_errors import scheme_errors
 from windgen.wind.conditioning import Conditioning
 from windgen.wind.evolution import EvolutionaryBlend, choose_blend
+from windgen.wind.hub import Hub, hub_point
 from windgen.wind.target import WindTarget
 
 
@@ -57,6 +58,31 @@ class WindPlan:
             blended=[self.stationary_targets[end].groups for end in (0, -1)] if self.blend else (),
         )
         self.generator = settings.generator.create(self._setup)
+        self.hub_covariance: Array | None = None
+        """Of the latest realisation's components at the hub, before they were mixed."""
+
+    @cached_property
+    def hub(self) -> Hub | None:
+        """If each record must have exact statistics there."""
+        assert self.config.turbulence
+        stresses, names = self.config.turbulence.stresses, self.target.components
+        if not stresses and self.config.simulation.normalize != "hub":
+            return None
+        points = self.config.all_points
+        point = hub_point(points.positions, points.groups, self.target.layout.flow.height)
+        if stresses:
+            return Hub(point, names, None, stresses.plain())
+        whole = [self.stationary_variances[name][0, 0, point] for name in names]
+        return Hub(point, names, np.array(whole), {})
+
+    @cached_property
+    def expected_hub_covariance(self) -> Array:
+        """Before any mixing, and without a storm's modulation."""
+        assert self.hub
+        kind = 0 if self.config.simulation.normalize == "band" else 1
+        return np.diag(
+            [each[0, kind, self.hub.point] for each in self.stationary_variances.values()]
+        )
 
     @cached_property
     def member_doubts(self) -> list[str]:
@@ -114,6 +140,8 @@ class WindPlan:
             figures |= {"terms": len(self.blend.factors), "evolution_error": self.blend.error}
             figures |= accuracy.figures(self.blend.errors, "evolution_")
         figures |= accuracy.figures(self.scheme_errors, "scheme_")
+        if self.hub and self.hub_covariance is not None:
+            figures["hub_mixing"] = self.hub.mixing(self.hub_covariance).ravel().tolist()
         return figures | ({"records": len(self.conditioning.records)} if self.conditioning else {})
 
     @cached_property
@@ -132,12 +160,14 @@ class WindPlan:
     @cached_property
     def variances(self) -> dict[str, Variances]:
         """Averaged over time, and without the effect of any records."""
-        variances = {}
-        for name, parts in self.stationary_variances.items():
-            whole, resolved = np.tensordot(self.mixture(), parts, 1)
-            target = resolved if self.config.simulation.normalize == "none" else whole
-            variances[name] = Variances(whole, resolved, target)
-        return variances
+        parts = [np.tensordot(self.mixture(), own, 1) for own in self.stationary_variances.values()]
+        whole, resolved = np.swapaxes(parts, 0, 1)
+        target = whole if self.config.simulation.normalize in ("band", "sample") else resolved
+        if self.hub:
+            target = self.hub.mixing(self.expected_hub_covariance) ** 2 @ target
+        return dict(
+            zip(self.target.components, map(Variances, whole, resolved, target), strict=True)
+        )
 
     @property
     def coordinates(self) -> dict[str, Any]:
@@ -148,6 +178,6 @@ class WindPlan:
             "name": points.names,
             "mean_speed": layout.speed[layout.place_of],
             "flow_angle": layout.angle[layout.place_of],
-            "inclination": np.full(self.target.point_count, layout.flow.inclination),
+            "inclination": layout.inclination[layout.place_of],
             **({} if self.speed_factor is None else {"speed_factor": self.speed_factor}),
         }

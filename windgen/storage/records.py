@@ -12,10 +12,18 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen._util.lazy import h5py
 from windgen.errors import InputError
-from windgen.storage.field import MEASURED_GROUP, field_in, wind_components
+from windgen.storage.field import MEASURED_GROUP, field_in, hub_of, is_periodic, wind_components
 from windgen.storage.hdf5 import FORMAT_VERSION, add_dataset, add_index
 from windgen.tables.records.damage import open_hdf5
-from windgen.tables.records.record import Place, Record, RecordFile, Request, require_few_samples
+from windgen.tables.records.record import (
+    SAME_POINT,
+    Place,
+    Record,
+    RecordFile,
+    Request,
+    SimulatedField,
+    require_few_samples,
+)
 
 
 def as_arrays(records: Sequence[Mapping[str, Sequence[float]]]) -> dict[str, Array]:
@@ -58,7 +66,7 @@ def field_records(path: Path, data: bytes, request: Request) -> RecordFile | Non
         for index, place in enumerate(zip(field.x, field.y, field.z, strict=True)):
             columns.setdefault(place, index)
         places, records = list(columns), []
-        chosen = request.choose(places)
+        chosen = request.choose_of_field(places)
         require_few_samples(len(names) * len(field.time) * len(chosen))
         factor = 1.0 if field.speed_factor is None else field.speed_factor
         for index, at in chosen:
@@ -67,4 +75,6 @@ def field_records(path: Path, data: bytes, request: Request) -> RecordFile | Non
             if "u" in speeds:
                 speeds["u"] += field.mean_speed[point] * factor
             records.append(Record(tuple(map(float, at)), field.time, speeds))
-    return RecordFile("a windgen field", records, [f"{', '.join(names)} (m/s)"])
+        plane = float(field.x[0]) if np.ptp(field.x) <= SAME_POINT else None
+        made = SimulatedField(plane, hub_of(field, np.arange(len(field.x)))[1], is_periodic(field))
+    return RecordFile("a windgen field", records, [f"{', '.join(names)} (m/s)"], simulated=made)

@@ -59,6 +59,9 @@ _QUANTITIES = {
     ),
     "elevation": Quantity(ANGLES, ("elevationangle",)),
     "flow_angle": Quantity(ANGLES, ("flowangles",)),
+    "inclination": Quantity(ANGLES, ("inclinations",)),
+    "sigma": Quantity(SPEEDS, ("sigmas", "stddev")),
+    "length": Quantity(LENGTHS, ("lengths", "lengthscale")),
     "time": Quantity(
         TIMES,
         _words(

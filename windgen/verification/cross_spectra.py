@@ -64,6 +64,23 @@ class MixedSpectra(CrossSpectra):
         )
 
 
+class MixedComponents(CrossSpectra):
+    """M G M', where the matrix M mixes the components at each point."""
+
+    def __init__(self, unmixed: CrossSpectra, matrix: Array, point_count: int) -> None:
+        self._unmixed, self._matrix, self._point_count = unmixed, matrix, point_count
+        super().__init__(unmixed._grid, unmixed._kinks, unmixed._longest_delay)
+
+    def between(self, first: Indices, second: Indices, f: Array) -> Array:
+        (rows, a), (columns, b) = (np.divmod(each, self._point_count) for each in (first, second))
+        total = np.zeros((len(first), len(f)))
+        for i, j in np.ndindex(self._matrix.shape):
+            if (shares := self._matrix[rows, i] * self._matrix[columns, j]).any():
+                own = self._unmixed.between(a + i * self._point_count, b + j * self._point_count, f)
+                total = total + shares[:, None] * own
+        return total
+
+
 class SeaSpectra(CrossSpectra):
     def __init__(self, sea: Sea) -> None:
         self._sea = sea

@@ -1,6 +1,6 @@
 """The fields being verified, together with their target."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -81,9 +81,10 @@ class Ensemble:
     """Whether each history was scaled to an exact sigma."""
     has_fixed_amplitudes: bool = True
     records: Mapping[tuple[str, int], Array] = field(default_factory=dict)
-    """The measured fluctuations that it must pass through, by component and point."""
+    """The measured fluctuations that it must pass through, by component and point; nan if free."""
+    other_faults: Callable[[Field], Iterable[str]] = lambda field: ()
     equivalents: Sequence["Ensemble"] = ()
-    """For a storm or a conditioned field: the stationary ensembles that are checked instead."""
+    """For a storm, or a mixed or conditioned field: the plain ones that are checked instead."""
     transformed: Callable[[int, str, Indices], Array] | None = None
     """In an equivalent: reads the histories of a field, a component and some points."""
     left_out: Collection[int] = ()
@@ -181,11 +182,13 @@ class Ensemble:
         names = "".join(dict.fromkeys(self.components[index] for index in components))
         return Finding(names, tuple(dict.fromkeys(points.tolist())), test)
 
-    def histories(self, index: int, component: str, points: Indices) -> Array:
+    def histories(
+        self, index: int, component: str, points: Indices, steps: slice = slice(None)
+    ) -> Array:
         """One field's histories as the statistical tests need them, shaped (point, time)."""
         if self.transformed:
-            return self.transformed(index, component, points)
-        return get_rows(self.fields[index][component], points)
+            return self.transformed(index, component, points)[:, steps]
+        return get_rows(self.fields[index][component], points, steps)
 
     @cached_property
     def extremes(self) -> list[dict[str, Extremes]]:

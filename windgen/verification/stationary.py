@@ -99,7 +99,7 @@ def demodulated(
 
     def equivalent(steps: slice) -> Ensemble:
         def transformed(index: int, name: str, rows: Indices) -> Array:
-            return get_rows(ensemble.fields[index][name], rows, steps) / factor[steps]
+            return ensemble.histories(index, name, rows, steps) / factor[steps]
 
         return replace(ensemble, transformed=transformed)
 

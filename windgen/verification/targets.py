@@ -13,10 +13,16 @@ from windgen.run.plan import Plan
 from windgen.run.wind_plan import WindPlan
 from windgen.storage.field import Field, as_field
 from windgen.verification import limits
-from windgen.verification.cross_spectra import MixedSpectra, SeaSpectra, TargetSpectra
+from windgen.verification.cross_spectra import (
+    MixedComponents,
+    MixedSpectra,
+    SeaSpectra,
+    TargetSpectra,
+)
 from windgen.verification.ensemble import Allowance, Ensemble
 from windgen.verification.expectation import Expectation, FilterExpectation, LineExpectation
 from windgen.verification.stationary import deconditioned, demodulated
+from windgen.verification.unmixing import hub_faults, unmixed
 from windgen.waves.sea import Sea
 from windgen.wind.layout import Places
 
@@ -26,15 +32,18 @@ FieldSource = str | os.PathLike[str] | Field
 def wind_ensemble(fields: Sequence[Field], wind: WindPlan) -> Ensemble:
     ensemble = _stationary(fields, wind)
     if wind.conditioning:
-        records = {wind.target.label(key): each for key, each in wind.conditioning.records.items()}
+        records = {wind.target.label(key): each for key, each in wind.conditioning.fixed.items()}
         return replace(ensemble, records=records, equivalents=[deconditioned(ensemble, wind)])
+    spectra, equivalents = ensemble.spectra, [unmixed(ensemble)] if wind.hub else []
     if wind.speed_factor is not None:
         parts = [TargetSpectra(target, wind.grid) for target in wind.stationary_targets]
-        equivalents = demodulated(ensemble, wind, parts)
-        return replace(
-            ensemble, spectra=MixedSpectra(parts, wind.mixture()), equivalents=equivalents
-        )
-    return ensemble
+        equivalents = demodulated(equivalents[0] if equivalents else ensemble, wind, parts)
+        spectra = MixedSpectra(parts, wind.mixture())
+    if wind.hub:
+        matrix = wind.hub.mixing(wind.expected_hub_covariance)
+        spectra = MixedComponents(spectra, matrix, wind.target.point_count)
+        ensemble = replace(ensemble, other_faults=partial(hub_faults, wind))
+    return replace(ensemble, spectra=spectra, equivalents=equivalents)
 
 
 def _stationary(fields: Sequence[Field], wind: WindPlan) -> Ensemble:

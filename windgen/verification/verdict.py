@@ -115,9 +115,8 @@ class Verdict:
         for name, figures in self.variances.items():
             whole, aim, sample = figures["spectrum"], figures["generator"], figures["sample"]
             label = f"{name}, " + ("m^2" if name == "eta" else "(m/s)^2")
-            rows.append(
-                [label, f"{whole:.4g}", f"{aim:.4g}", f"{aim / whole:.3f}", f"{sample:.4g}"]
-            )
+            ratio = f"{aim / whole:.3f}" if whole else "-"
+            rows.append([label, f"{whole:.4g}", f"{aim:.4g}", ratio, f"{sample:.4g}"])
         return rows
 
 

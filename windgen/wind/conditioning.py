@@ -8,6 +8,7 @@ import numpy as np
 
 from windgen._util.arrays import Array
 from windgen._util.ranges import as_slice, pieces_within
+from windgen.synthesis.aliasing import spread_in_time
 from windgen.synthesis.grid import Grid
 from windgen.synthesis.kriging import Kriging
 from windgen.synthesis.process import Block, Channels, GroupCoherence
@@ -22,6 +23,9 @@ class MeasuredPoint(NamedTuple):
     speeds: Mapping[str, Sequence[float]]
     f_up: float | None
     """Above this frequency the record says nothing of other points."""
+    stride: int = 1
+    """It fixes only every so many steps."""
+    keeps_mean: bool = False
 
 
 class Conditioning:
@@ -31,12 +35,22 @@ class Conditioning:
         self.records: dict[int, Array] = {}
         """The fluctuation that each measured channel must have."""
         self.f_ups: dict[int, float] = {}
-        for point, components, f_up in measured:
+        self._strides: dict[int, int] = {}
+        layout = target.layout
+        for point, components, f_up, stride, keeps_mean in measured:
             for name, speeds in components.items():
                 if name in target.components:
                     channel = target.channel(name, point)
-                    self.records[channel] = np.array(speeds) - np.mean(speeds)
-                    self.f_ups[channel] = f_up or np.inf
+                    own = layout.speed[layout.place_of[point]] if name == "u" else 0
+                    mean = own if keeps_mean else np.mean(speeds[::stride])
+                    self.records[channel] = np.array(speeds) - mean
+                    self.f_ups[channel], self._strides[channel] = f_up or np.inf, stride
+
+    @property
+    def fixed(self) -> dict[int, Array]:
+        """The records, with nan at the steps that they leave free."""
+        steps = np.arange(self._grid.steps)
+        return {c: np.where(steps % n, np.nan, self.records[c]) for c, n in self._strides.items()}
 
     @property
     def memory(self) -> int:
@@ -61,12 +75,24 @@ class Conditioning:
         grid = self._grid
         for member, coherence, measured in self._members:
             known = np.array([residuals[channel] for channel in measured])
+            rows = np.searchsorted(member.indices, measured)
+            strides = np.array([self._strides[channel] for channel in measured])
+            for stride in set(strides.tolist()) - {1}:
+                own = strides == stride
+                known[own] = spread_in_time(
+                    known[own],
+                    stride,
+                    member,
+                    coherence,
+                    rows[own],
+                    grid.dt,
+                    grid.holds_whole_periods,
+                )
             if coherence is None:
                 yield Block(np.array(measured), 0, known)
                 continue
             harmonics = Harmonics(known, grid.dt, grid.holds_whole_periods)
             f_ups = np.array([self.f_ups[channel] for channel in measured])
-            rows = np.searchsorted(member.indices, measured)
             kriging = Kriging(member, coherence, rows, f_ups, harmonics.f)
             runs = pieces_within(range(len(member)), _VALUES_AT_ONCE, harmonics.coefficients.size)
             if wanted is not None:

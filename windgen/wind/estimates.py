@@ -50,5 +50,24 @@ def estimated_spectrum(records: Sequence[Array], dt: float, f_up: float) -> dict
     return {"model": "table", "frequencies": _short(knots), "densities": _short(levels)}
 
 
+def spectra_by_height(
+    heights: Sequence[float], records: Sequence[Array], dt: float, f_up: float
+) -> dict[str, Any]:
+    """An estimate at each of the records' heights."""
+    rows: dict[str, Any] = {
+        "model": "height_table",
+        "heights": [],
+        "frequencies": [],
+        "densities": [],
+    }
+    for height in sorted(set(heights)) or [0.0]:
+        own = [each for z, each in zip(heights, records, strict=True) if z == height]
+        table = estimated_spectrum(own, dt, f_up)
+        rows["heights"] += [height] * len(table["frequencies"])
+        rows["frequencies"] += table["frequencies"]
+        rows["densities"] += table["densities"]
+    return rows
+
+
 def _short(values: Array) -> list[float]:
     return [float(f"{each:.7g}") for each in values]

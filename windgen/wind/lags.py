@@ -51,6 +51,6 @@ class Lags:
             travel_adds_up = not pairs.dx.any() or np.ptp(layout.speed) == 0
         else:
             travel_adds_up = (
-                layout.flow.inclination == 0 and not np.ptp(layout.positions[:, :2], axis=0).any()
+                not layout.inclination.any() and not np.ptp(layout.positions[:, :2], axis=0).any()
             )
         return not any(self.phases) and bool(travel_adds_up or not self.advection)

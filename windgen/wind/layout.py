@@ -34,13 +34,16 @@ class Layout(Places):
         self.z = self.positions[:, 2]
         self.speed = flow.speed_at(self.z)
         self.angle = flow.angle_at(self.z)
-        self.veers = bool(np.ptp(self.angle))
-        self._axes = self._wind_axes(self.positions - self.positions[0], self.angle[0])
+        self.inclination = flow.inclination_at(self.z)
+        self.veers = bool(np.ptp(self.angle) or np.ptp(self.inclination))
+        """Whether the wind's direction differs between places, sideways or upward."""
+        self._first_angles = self.angle[0], self.inclination[0]
+        self._axes = self._wind_axes(self.positions - self.positions[0], *self._first_angles)
 
-    def _wind_axes(self, offsets: Array, degrees: Array) -> tuple[Array, ...]:
+    def _wind_axes(self, offsets: Array, angle: Array, inclination: Array) -> tuple[Array, ...]:
         x, y, z = np.moveaxis(offsets, -1, 0)
-        level, across = _turned(x, y, degrees)
-        along, up = _turned(level, z, self.flow.inclination)
+        level, across = _turned(x, y, angle)
+        along, up = _turned(level, z, inclination)
         return tuple(
             np.where(np.abs(axis) > _SAME_PLACE, axis, 0.0) for axis in (along, across, up)
         )
@@ -50,11 +53,14 @@ class Layout(Places):
             offsets = self.positions[first] - self.positions[second]
             if shift:
                 offsets = offsets + shift.counts[..., None] * shift.step
-            dx, dy, dz = self._wind_axes(offsets, (self.angle[first] + self.angle[second]) / 2)
+            angles = ((own[first] + own[second]) / 2 for own in (self.angle, self.inclination))
+            dx, dy, dz = self._wind_axes(offsets, *angles)
         else:
             dx, dy, dz = (axis[first] - axis[second] for axis in self._axes)
             if shift:
-                steps = zip((dx, dy, dz), self._wind_axes(shift.step, self.angle[0]), strict=True)
+                steps = zip(
+                    (dx, dy, dz), self._wind_axes(shift.step, *self._first_angles), strict=True
+                )
                 dx, dy, dz = (own + shift.counts * step if step else own for own, step in steps)
         heights, speeds = (self.z[first], self.z[second]), (self.speed[first], self.speed[second])
         return Pairs(dx, dy, dz, heights, speeds, self.flow, share_axes=not self.veers)

@@ -1,6 +1,7 @@
 """The `points` section."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import compress, repeat
 from typing import Annotated, Any, Literal
@@ -219,6 +220,14 @@ class Points:
             [name for group in groups for name in compress(group.listed_groups(), group.has_wind)],
             [name for group in groups for name in group.labels()],
         )
+
+
+def point_groups(given: Any, context: Any) -> list[PointGroup]:
+    """No groups if any is faulty, which is reported with the rest of the config."""
+    with suppress(Problems):
+        if isinstance(given, list):
+            return [PointGroup.parse(each, context) for each in given]
+    return []
 
 
 def points_named(name: str, groups: Sequence[PointGroup]) -> Indices:

@@ -16,7 +16,7 @@ def share_streamlines(layout: Layout) -> bool:
     """Whether some place lies straight downwind of another."""
     if _is_one_plane(layout):
         return False
-    axes = wind_axes(layout.angle, np.full(len(layout), layout.flow.inclination))
+    axes = wind_axes(layout.angle, layout.inclination)
     coordinates = np.einsum("pij,pj->pi", axes, layout.positions - layout.positions[0])
     order = np.lexsort((coordinates[:, 0], clusters(coordinates[:, 1:], STREAMLINE_WIDTH)))
     pairs = layout.pairs(order[1:], order[:-1])

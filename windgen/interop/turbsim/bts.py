@@ -24,12 +24,9 @@ class Bts(GridExporter):
     sample_bytes = 2
 
     def write(self, grid: RotorGrid) -> None:
-        attrs = grid.field.attrs
-        digest = attrs.get("config_digest", "") if not any(astuple(self.selection)) else ""
-        origin = _origin(digest, attrs["realization"], self.given)
-        text = f"{_MAKER} {__version__}, seed {attrs['seed']}, {origin}"
+        text = describe_origin(grid.field.attrs, not any(astuple(self.selection)), self.given)
         with self.files([self.path], self.sample_bytes * grid.samples) as (path,):
-            _write_bts(grid, text, path)
+            write_bts(grid, text, path)
 
     @classmethod
     def is_from(
@@ -50,12 +47,18 @@ class Bts(GridExporter):
         return False
 
 
+def describe_origin(attrs: Mapping[str, Any], is_whole: bool, options: Mapping[str, Any]) -> str:
+    digest = attrs.get("config_digest", "") if is_whole else ""
+    origin = _origin(digest, attrs["realization"], options)
+    return f"{_MAKER} {__version__}, seed {attrs['seed']}, {origin}"
+
+
 def _origin(digest: str, realization: int, options: Mapping[str, Any]) -> str:
     hub = f", hub at {options['hub_height']:.9g} m" if options.get("hub_height") else ""
     return f"realization {realization}{hub}" + (f", config {digest[:16]}." if digest else ".")
 
 
-def _write_bts(grid: RotorGrid, text: str, path: Path) -> None:
+def write_bts(grid: RotorGrid, text: str, path: Path) -> None:
     mesh = grid.mesh
     points = np.concatenate([mesh.points.ravel(), mesh.tower])
     low, high = grid.ranges(points)

@@ -1,244 +1,208 @@
-"""The config that is equivalent to a TurbSim input file."""
+"""The config that is equivalent to a TurbSim input file, and the files that the input asks for."""
 
-import re
 import textwrap
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from windgen._util.arrays import Array
-from windgen.config.document import write_yaml
+from windgen.config.document import Document, write_yaml
 from windgen.config.settings import Simulation
 from windgen.errors import InputError
-from windgen.interop.turbsim.input_file import InputFile, fortran_number, read_user_table
-from windgen.interop.turbsim.site import Geometry, TurbSimSite, time_steps
-from windgen.models.standards import Standard
-from windgen.models.standards.iec61400 import REFERENCE_SPEED
+from windgen.interop.turbsim.geometry import Geometry, TimeSteps, fft_length, time_steps
+from windgen.interop.turbsim.iec import IEC_MODELS, IecInput
+from windgen.interop.turbsim.input_file import InputFile, fortran_number
+from windgen.interop.turbsim.layouts import PARAMETERS
+from windgen.interop.turbsim.outputs import ENDINGS, WantedFiles
+from windgen.interop.turbsim.side_files import TimeSeries
+from windgen.interop.turbsim.site import AS_TABLES, WATER_MODELS, TurbSimSite
+from windgen.interop.turbsim.turbulence import TurbSimTurbulence
 from windgen.synthesis.generators.grid import GridGenerator
+from windgen.wind.layout import Places
 from windgen.wind.points import PointGroup, Points
 
-_IEC_MODELS = ("IECKAI", "IECVKM", "API")
-_CLASSES = {"1": "I", "2": "II", "3": "III"}
-_EXPORTS = {"WrADFF": "bts", "WrBLFF": "bladed", "WrHAWCFF": "hawc2", "WrFMTFF": "csv"}
-_OTHER_OUTPUTS = {
-    "WrBHHTP": "a binary file of hub-height parameters",
-    "WrFHHTP": "a text file of hub-height parameters",
-    "WrADHH": "a hub-height file; export one point as csv instead",
-    "WrACT": "coherent structures",
+_MODELS = (*IEC_MODELS, "SMOOTH", *WATER_MODELS, "USRINP", "USRVKM", "TIMESR", "NONE")
+_SITE_MODELS = ("NWTCUP", "GP_LLJ", "WF_UPW", "WF_07D", "WF_14D")
+_GENERATORS = {"RANLUX": 0, "RNSNLW": 2**31 + 1}
+# TurbSim leaves out the line at the Nyquist frequency, which matters only among few lines.
+_FEW_LINES = 200
+_REMARKS = {
+    "site": "The mean wind, at the hub.",
+    "standard": "Fills in the spectra and the coherence.",
+    "points": "The grid, any tower, and the hub if the grid misses it.",
+    "simulation": "The seed gives other gusts than TurbSim's, with the same statistics.",
 }
-# TurbSim itself makes no use of these with the models that are carried over, unless asked above.
-_IDLE = """Echo RandSeed2 Clockwise UserFile ProfileFile ETMc RefHt URef ZJetMax Latitude RICH_NO
-UStar ZI PC_UW PC_UV PC_VW CTEventPath CTEventFile Randomize DistScl CTLy CTLz CTStartTime CohExp
-IECstandard IECturbc IEC_WindType ScaleIEC InCDec1 InCDec2 InCDec3"""
-_LONGEST_COHERENCE = 1e5
 
 
 class Translation:
     def __init__(self, path: Path) -> None:
         self._given = given = InputFile(path)
-        self.losses: list[str] = []
-        """What is left out, or only approximated."""
-        self._model = given.word("TurbModel")
-        if self._model not in (*_IEC_MODELS, "USRINP"):
-            message = f'"{self._model}" has no counterpart here; IECKAI, IECVKM, API and USRINP do'
-            advice = (
-                ". Give its file under `measurements` instead" if self._model == "TIMESR" else ""
-            )
-            raise given.refusal("TurbModel", message + advice)
-        geometry = Geometry(given)
-        standard, storm_speed = self._standard() if self._model in _IEC_MODELS else (None, None)
-        exponent = 0.11 if storm_speed else 0.14 if standard and standard.get("offshore") else 0.2
-        # The default changed in the release that dropped Clockwise.
-        usual = "API" if self._model == "API" else "IEC" if "Clockwise" in given else "PL"
-        self._profile = given.word("WindProfileType", usual)
-        self._site = TurbSimSite(given, geometry, self._profile, exponent, storm_speed).site
-        if not self._site["speed"] > 0:
-            raise given.refusal("URef", "gives no wind at the hub; check the profile")
-        simulation = self._simulation(geometry)
-        self._sections: dict[str, Any] = {
-            "title": " ".join(given.lines[1].split())[:200] or path.name,
-            "site": self._site,
-            "standard": standard and self._with_etm_constant(standard),
+        self._model = model = self._read_model()
+        self._geometry = geometry = Geometry(given)
+        iec = IecInput(given, model) if model in IEC_MODELS else None
+        self._series = series = TimeSeries(given) if model == "TIMESR" else None
+        wind = TurbSimSite(given, geometry, model, iec, series)
+        site = wind.section()
+        self._steps = steps = time_steps(given, geometry.width, wind.hub_speed, bool(series))
+        self._is_steady = model == "NONE" or bool(iec and iec.is_steady)
+        turbulence = TurbSimTurbulence(given, model, geometry, steps, wind, site, iec, series)
+        sections = {
+            "title": " ".join("".join(given.lines[1:2]).replace("\0", "").split())[:200]
+            or path.name,
+            "site": site,
+            "standard": iec.section if iec and not self._is_steady else None,
             "points": geometry.points(),
-            "turbulence": self._turbulence(standard, simulation),
-            "simulation": simulation,
+            "turbulence": "none" if self._is_steady else turbulence.section(),
+            "measurements": series and [self._measurement(series)],
+            "simulation": self._simulation(steps),
+            "output": steps.usable and {"usable_time": steps.usable * steps.dt},
         }
-        self._exports = [kind for name, kind in _EXPORTS.items() if given.flag(name)]
-        self.losses += [
-            f"{name}: windgen does not write {what}"
-            for name, what in _OTHER_OUTPUTS.items()
-            if given.flag(name)
-        ]
-        idle = _IDLE.lower().split()
-        self._idle = [name for name in given.unasked() if name.lower() in idle]
-        self.losses += [
-            f"{name}: unknown, and not carried over"
-            for name in given.unasked()
-            if name.lower() not in idle
-        ]
-        self.losses += [f"line {number}: not understood, so left out" for number in given.unread]
+        self._sections = _rounded({name: each for name, each in sections.items() if each})
+        if model == "API" and wind.reference[1] != 10:
+            given.beyond_turbsim("RefHt", "the API model with another height than 10 m")
+        self.wanted = self._wanted_files()
 
-    def _standard(self) -> tuple[dict[str, Any], float | None]:
-        """Also the hub speed of an extreme wind, which the class alone decides."""
+    @property
+    def differences(self) -> list[str]:
+        """Wherever the run is not what TurbSim's would be, or not what the input seems to say."""
+        return list(self._given.differences)
+
+    def _read_model(self) -> str:
         given = self._given
-        number = re.fullmatch(r"([123])(?:-ED([23]))?", given.word("IECstandard", "1"))
-        if not number:
-            raise given.refusal("IECstandard", 'expected 1, 2 or 3, or "1-ED2" or "1-ED3"')
-        is_old = number[2] == "2" or number[1] == "2" or self._model == "IECVKM"
-        standard: dict[str, Any] = {"model": "iec61400", "edition": 2 if is_old else 3}
-        level = given.word("IECturbc")
-        percent = fortran_number(level)
-        standard |= {"category": level} if percent is None else {"intensity": percent / 100}
-        standard |= {"spectrum": "von_karman"} if self._model == "IECVKM" else {}
-        standard |= {"offshore": True} if number[1] == "3" else {}
-        kind = re.fullmatch(r"[123]?NTM|([123])(ETM|EWM1|EWM50)", given.word("IEC_WindType", "NTM"))
-        if not kind:
-            raise given.refusal("IEC_WindType", "expected NTM, or as in 1ETM, 2EWM1 or 3EWM50")
-        if not kind[1]:
-            return standard, None
-        turbine_class = _CLASSES[kind[1]]
-        if kind[2] == "ETM":
-            return standard | {"condition": "ETM", "turbine_class": turbine_class}, None
-        speed = REFERENCE_SPEED[turbine_class] * (0.8 if kind[2] == "EWM1" else 1)
-        return standard | {"condition": "EWM"}, speed
-
-    def _with_etm_constant(self, standard: dict[str, Any]) -> dict[str, Any]:
-        """The standard knows only c = 2 m/s, so another c becomes an intensity."""
-        if standard.get("condition") != "ETM" or (c := self._given.number("ETMc", 2, 0.01)) == 2:
-            return standard
-        speed, average = self._site["speed"], 0.2 * REFERENCE_SPEED[standard["turbine_class"]]
-        usual = self._filled(standard)["u"]["spectrum"]["sigma"]
-        ours, theirs = (k * (0.072 * (average / k + 3) * (speed / k - 4) + 10) for k in (2, c))
-        kept = {key: standard[key] for key in ("model", "edition", "offshore") if key in standard}
-        return kept | {"intensity": usual * theirs / ours / speed}
-
-    def _filled(self, standard: dict[str, Any]) -> dict[str, Any]:
-        try:
-            return Standard.parse(standard).defaults(self._site)[1]
-        except InputError as error:
-            raise self._given.refusal(
-                "IECturbc", f"does not suit the other inputs ({error})"
-            ) from None
-
-    def _simulation(self, geometry: Geometry) -> dict[str, Any]:
-        given = self._given
-        dt, period, steps = time_steps(given, geometry.width, self._site["speed"])
-        seed = int(given.number("RandSeed1", least=-(2**31))) % 2**32
-        simulation: dict[str, Any] = {"dt": dt, "duration": steps * dt, "seed": seed}
-        if self._suits_grid(geometry):
-            simulation = {"method": GridGenerator.name, **simulation}
-        if steps < period:
-            simulation["N"] = period // 2
-        scaling = given.number("ScaleIEC", 0) if self._model in ("IECKAI", "IECVKM") else 0
-        if scaling == 2 and steps == period:
-            simulation["normalize"] = "sample"
-        elif scaling:
-            simulation["normalize"] = "band"
-            exact = "at the hub" if scaling == 1 else "over AnalysisTime"
-            self.losses.append(
-                f"ScaleIEC: TurbSim makes sigma exact {exact}; `normalize: band` gives it on "
-                "average, and `sample` makes it exact at every point of the output"
+        if (model := given.word("TurbModel")) in _SITE_MODELS:
+            raise given.refusal(
+                "TurbModel", f"windgen has no {model}, a fit to one site. {AS_TABLES}"
             )
+        if model not in _MODELS:
+            raise given.refusal(
+                "TurbModel", f'expected one of {", ".join(_MODELS)}, got "{model[:40]}"'
+            )
+        if model not in IEC_MODELS and given.word("IECturbc", "").startswith("KHTEST"):
+            raise given.refusal("IECturbc", "KHTEST belongs to NWTCUP, which windgen does not have")
+        if given.flag("WrACT"):
+            if model == "SMOOTH" and given.number("RICH_NO") > -0.05:
+                raise given.refusal(
+                    "WrACT",
+                    "windgen makes no coherent structures (.cts). With False it writes the "
+                    f"background wind, which they leave as it is. {AS_TABLES}",
+                )
+            given.differs("WrACT", "as in TurbSim, this turbulence has no coherent structures")
+        return model
+
+    def _measurement(self, series: TimeSeries) -> dict[str, Any]:
+        given, steps = self._given, self._steps
+        if abs(np.ptp(series.time) / steps.dt - (len(series.time) - 1)) > 0.05:
+            given.beyond_turbsim("TimeStep", "another step than the records'")
+        elif steps.period != fft_length(len(series.time), -1):
+            given.beyond_turbsim("AnalysisTime", "another length than the records'")
+        given.differs(
+            "TurbModel",
+            "the records' spectra are smoothed, where TurbSim repeats each line's amplitude"
+            + (
+                "; and the field follows all the records, where TurbSim's follows only RefPtID"
+                if len(series.places) > 1
+                else ""
+            ),
+        )
+        axes = {"axes": "instrument"} if series.components[1:] else {}
+        return {"file": str(series.path.absolute()), **axes}
+
+    def _simulation(self, steps: TimeSteps) -> dict[str, Any]:
+        given, duration = self._given, steps.period * steps.dt
+        simulation: dict[str, Any] = {"method": GridGenerator.name} if self._suits_grid() else {}
+        simulation |= {"dt": steps.dt, "duration": duration}
+        if 1 < steps.period // 2 < _FEW_LINES and not self._series:
+            simulation["f_up"] = (steps.period - 1) / 2 / duration
+        simulation["seed"] = given.whole("RandSeed1") % 2**32
+        if stream := self._stream():
+            simulation["stream"] = stream
+        if (scaling := given.whole("ScaleIEC", 0, least=0)) > 2:
+            raise given.refusal("ScaleIEC", f"expected 0, 1 or 2, got {scaling}")
+        if scaling and self._model in ("IECKAI", "IECVKM") and not self._is_steady:
+            simulation["normalize"] = "hub" if scaling == 1 else "sample"
+        elif scaling and self._model == "API":
+            given.differs("ScaleIEC", "has no effect on API, with which TurbSim refuses it")
         return simulation
 
-    def _suits_grid(self, geometry: Geometry) -> bool:
-        """A tower may have too many points."""
+    def _stream(self) -> int:
+        """Each second seed, and each of TurbSim's generators, gives another wind."""
+        word = self._given.word("RandSeed2", "RANLUX")
+        if fortran_number(word) is not None:
+            return self._given.whole("RandSeed2") % 2**32 or 2**31
+        if word[:6] not in _GENERATORS:
+            message = f'expected a whole number, RanLux or RNSNLW, got "{word[:40]}"'
+            raise self._given.refusal("RandSeed2", message)
+        return _GENERATORS[word[:6]]
+
+    def _suits_grid(self) -> bool:
+        """A tower may have too many points, and records may lie anywhere."""
         tolerance = Simulation.model_fields["tolerance"].default
         try:
-            groups = [PointGroup.parse(each) for each in _rounded(geometry.points())]
+            groups = [PointGroup.parse(each) for each in _rounded(self._geometry.points())]
         except InputError:
             return False  # Checking the config will name the fault.
-        return GridGenerator.refusal(Points.of(groups).positions, tolerance) is None
+        positions = np.vstack(
+            [Points.of(groups).positions, *(self._series.places if self._series else [])]
+        )
+        return GridGenerator.refusal(Places(positions).positions, tolerance) is None
 
-    def _turbulence(self, standard: dict[str, Any] | None, simulation: dict[str, Any]) -> Any:
-        parts: dict[str, Any] = {name: {} for name in "uvw"}
-        usual = self._filled(standard)["u"]["coherence"] if standard else None
-        if self._model == "API":
-            parts["u"]["spectrum"] = "froya"
-            if self._profile != "API":
-                self.losses.append("URef: the API models take their speed from the profile at 10 m")
-        if self._model == "USRINP":
-            scales, rows = read_user_table(self._given.file("UserFile"), 4)
-            lines = simulation.get("N", simulation["duration"] / simulation["dt"] / 2)
-            band = np.array([1 / lines, 1]) / (2 * simulation["dt"])
-            if rows[:, 1:].min() <= 0 or min(scales) <= 0:
-                raise self._given.refusal("UserFile", "its spectra and scales must be above 0")
-            for name, scale, column in zip("uvw", scales, rows.T[1:], strict=True):
-                parts[name]["spectrum"] = _as_log_table(rows[:, 0], scale * column, band)
-            stresses = [n for n in ("PC_UW", "PC_UV", "PC_VW") if self._given.word(n, "") != "NONE"]
-            if stresses:
-                self.losses.append(
-                    f"{', '.join(stresses)}: the components are not mixed to reach these stresses; "
-                    "turbulence.uw couples u and w"
-                )
-        for index, name in enumerate("uvw", 1):
-            coherence = self._coherence(index, usual)
-            if not standard or coherence != (usual if name == "u" else "none"):
-                parts[name]["coherence"] = coherence
-        is_turned = "flow_angle" in self._site or "inclination" in self._site
-        if is_turned or "flow_angles" in self._site["profile"]:
-            parts["advection"] = False
-            self.losses.append(
-                "HFlowAng, VFlowAng: coherence follows distances across the turned wind, which are "
-                "shorter than TurbSim's in the grid by the cosine of the angle"
+    def _wanted_files(self) -> WantedFiles:
+        given = self._given
+        flags = {name for name in ENDINGS if given.flag(name)}
+        if "WrADTWR" in flags and not flags & {"WrADFF", "WrBLFF"}:
+            flags.add("WrADFF")
+        if not flags:
+            given.differs(
+                "WrADFF", "TurbSim refuses to write no wind; windgen writes only the .sum"
             )
-        return {name: part for name, part in parts.items() if part != {}}
+        if not (self._geometry.has_tower and "WrBLFF" in flags):
+            flags.discard("WrADTWR")
+        if given.flag("Echo"):
+            given.differs(
+                "Echo", "no .ech file is written; `windgen import turbsim` shows what is read"
+            )
+        if "WrBLFF" in flags and given.flag("Clockwise"):
+            given.differs(
+                "Clockwise", "y ascends in the .wnd, as since OpenFAST 3.2; the .sum says so"
+            )
+        about = list(dict.fromkeys(given.differences.values()))
+        return WantedFiles(
+            frozenset(flags), [each for each in about if each in PARAMETERS], given.side_files
+        )
 
-    def _coherence(self, index: int, usual: dict[str, Any] | None) -> Any:
-        """TurbSim's IEC and GENERAL models are exp(-a d sqrt((f / V)^2 + b^2))."""
-        given, pair = self._given, f"InCDec{index}"
-        of_u = {"API": "API", "USRINP": "GENERAL"}.get(self._model, "IEC")
-        kind = given.word(f"SCMod{index}", of_u if index == 1 else "NONE")
-        if kind in ("NONE", "API"):
-            return "froya" if kind == "API" else "none"
-        if kind not in ("IEC", "GENERAL"):
-            raise given.refusal(
-                f"SCMod{index}", f'expected IEC, GENERAL, API or NONE, got "{kind}"'
-            )
-        if kind == "GENERAL" and given.number("CohExp", 0):
-            self.losses.append(f"CohExp: taken as 0 for {'uvw'[index - 1]}")
-        if values := given.numbers(pair):
-            decay, offset = [*values, 0][:2]
-        elif index > 1:
-            return "none"  # TurbSim's default decay is the largest number that it has.
-        elif usual:
-            return usual
-        else:
-            decay, offset = self._site["speed"], 0
-        return {
-            "model": "iec",
-            "decay": decay,
-            "length": 0.12 / max(offset, 0.12 / _LONGEST_COHERENCE),
-        }
+    def document(self) -> Document:
+        name = f"the config made from {self._given.path}"
+        return Document(name, self._sections, warnings=self.differences, notes=self._given.notes)
 
     def text(self) -> str:
-        remarks = {
-            "site": f"At the hub. TurbSim's profile type is {self._profile}.",
-            "standard": "Fills in the spectra and the coherence.",
-            "points": "The grid, and with WrADTWR the tower.",
-            "simulation": "The seed gives other gusts than TurbSim's, with the same statistics.",
-        }
-        if self._profile == "IEC":
-            remarks["site"] += " Its default was IEC for this layout, and is PL since OpenFAST 3.2."
-        if "advection" in self._sections["turbulence"]:
-            remarks["turbulence"] = "TurbSim has no lag along the wind."
-        if "N" in self._sections["simulation"]:
-            remarks["simulation"] += " N sets the period, as AnalysisTime does."
+        """As commented YAML."""
         heading = [f"From the TurbSim input {self._given.path.name!a}."]
-        heading += [
-            f"For its output: windgen simulate CONFIG --format {kind}" for kind in self._exports
-        ]
-        heading += [f"Differs from TurbSim: {loss}." for loss in self.losses]
-        if self._idle:
-            heading.append(f"Not needed here: {', '.join(self._idle)}.")
+        heading += [f"{each[0].upper()}{each[1:]}." for each in self._given.notes]
+        heading += [f"Compared with TurbSim, {each}." for each in self.differences]
+        if "WrHAWCFF" in self.wanted.flags:
+            heading.append(
+                "WrHAWCFF: simulating the input itself writes TurbSim's box, which holds the "
+                "shear. That of `--format hawc2` has only the gusts."
+            )
+        if idle := self._given.unasked():
+            heading.append(f"Without effect, as in TurbSim: {', '.join(idle)}.")
         parts = [_commented(heading)]
-        for name, section in self._sections.items():
-            if section:
-                remark = _commented([remarks[name]] if remarks.get(name) else [])
-                body = write_yaml({name: _rounded(section)}, is_block=name == "title")
-                parts.append(remark + body)
+        for name, section in self._shortened().items():
+            remark = _commented([_REMARKS[name]] if name in _REMARKS else [])
+            parts.append(remark + write_yaml({name: section}, is_block=isinstance(section, str)))
         return "\n".join(parts)
+
+    def _shortened(self) -> dict[str, Any]:
+        """The same wind, but only its usable time, unless something depends on the whole period."""
+        sections, (_, period, usable) = dict(self._sections), self._steps
+        simulation, turbulence = sections["simulation"], sections.get("turbulence", {})
+        needs_period = (
+            self._series or {"normalize", "f_up"} & {*simulation} or "stresses" in turbulence
+        )
+        if usable and usable < period and not needs_period:
+            duration = sections.pop("output")["usable_time"]
+            sections["simulation"] = simulation | {"duration": duration, "N": period // 2}
+        return sections
 
 
 def _commented(sentences: list[str]) -> str:
@@ -252,15 +216,6 @@ def _rounded(value: Any) -> Any:
     if isinstance(value, list | np.ndarray):
         return [_rounded(each) for each in value]
     if isinstance(value, float):
-        return int(value) if value.is_integer() else float(f"{value:.12g}")
+        rounded = float(f"{value:.12g}")
+        return int(rounded) if rounded.is_integer() else rounded
     return value
-
-
-def _as_log_table(f: Array, density: Array, band: Array) -> dict[str, Any]:
-    """TurbSim joins rows on linear axes and holds the ends, so rows are added until we agree."""
-    knots = np.unique([*band, *f[(f > band[0]) & (f < band[1])]])
-    for _ in range(12):
-        values, middles = np.interp(knots, f, density), np.sqrt(knots[1:] * knots[:-1])
-        misfit = np.sqrt(values[1:] * values[:-1]) / np.interp(middles, f, density) - 1
-        knots = np.union1d(knots, middles[np.abs(misfit) > 2e-3])
-    return {"model": "table", "frequencies": knots, "densities": np.interp(knots, f, density)}

@@ -40,12 +40,20 @@ class IecVonKarman(_HubSpectrum):
 
     def density(self, f: Array, at: Station) -> Array:
         time = self.length / at.flow.speed
-        square = (f * time) ** 2
-        shape = 4 if at.component == "u" else 2 * (1 + 189 * square) / (1 + 71 * square)
-        return self.sigma**2 * time * shape / (1 + 71 * square) ** (5 / 6)
+        return self.sigma**2 * time * isotropic_shape(f * time, at.component)
 
     def variance(self, at: Station) -> float:
-        if at.component == "u":
-            return self.sigma**2 * 4 * power_integral(71, 2, 5 / 6)
-        flat, rising = power_integral(71, 2, 11 / 6), power_integral(71, 2, 11 / 6, power=2)
-        return self.sigma**2 * 2 * (flat + 189 * rising)
+        return self.sigma**2 * isotropic_integral(at.component)
+
+
+def isotropic_shape(x: Array, component: str) -> Array:
+    """f S / (x sigma^2)."""
+    shape = 4 if component == "u" else 2 * (1 + 189 * x**2) / (1 + 71 * x**2)
+    return shape / (1 + 71 * x**2) ** (5 / 6)
+
+
+def isotropic_integral(component: str) -> float:
+    """Its rounded constants leave it a little short of 1."""
+    if component == "u":
+        return 4 * power_integral(71, 2, 5 / 6)
+    return 2 * (power_integral(71, 2, 11 / 6) + 189 * power_integral(71, 2, 11 / 6, power=2))

@@ -13,6 +13,9 @@ from windgen.models.spectra.base import Spectrum
 from windgen.models.tabulated import Tabulated
 from windgen.models.values import Number
 
+Frequencies = tuple[Annotated[Number, Field(gt=0, le=1e7)], ...]
+Densities = tuple[Annotated[Number, Field(gt=0, le=1e12)], ...]
+
 
 @register
 class TableSpectrum(Tabulated, Spectrum):
@@ -24,12 +27,8 @@ class TableSpectrum(Tabulated, Spectrum):
     name = "table"
     components = ("u", "v", "w", "uw")
     columns: ClassVar = {"frequencies": "frequency", "densities": "density"}
-    frequencies: tuple[Annotated[Number, Field(gt=0, le=1e7)], ...] | None = Field(
-        None, description="Ascending, in Hz, all above 0."
-    )
-    densities: tuple[Annotated[Number, Field(gt=0, le=1e12)], ...] | None = Field(
-        None, description="One-sided, in (m/s)^2/Hz, all above 0."
-    )
+    frequencies: Frequencies | None = Field(None, description="Ascending, in Hz, all above 0.")
+    densities: Densities | None = Field(None, description="One-sided, in (m/s)^2/Hz, all above 0.")
 
     @property
     def kinks(self) -> Sequence[float]:

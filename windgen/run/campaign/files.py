@@ -1,5 +1,6 @@
 """The files that a config asks for, and which of them this run should make."""
 
+import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -35,10 +36,10 @@ class Campaign:
         self,
         sweep: Sweep,
         pattern: str | None,
-        default_stem: str,
+        default_root: Path,
         format_of: Callable[[str], FileFormat],
     ) -> None:
-        """`format_of` takes the output's path, which is empty if none was given."""
+        """`format_of` takes the output's path. Without one, the files are named after the root."""
         self.sweep = sweep
         try:
             first = sweep.config(sweep.cases[0])
@@ -52,8 +53,12 @@ class Campaign:
             raise InputError(f"this makes {files:,} files; the limit is {MAX_FILES:,}")
         pattern = pattern or first.output.path or ""
         self.format = format_of(pattern)
-        pattern = pattern or default_pattern(default_stem, sweep.cases, count) + self.format.ending
-        templates = [template_of(pattern, case) for case in sweep.cases]
+        folder = "" if pattern or not default_root.parts[1:] else f"{default_root.parent}{os.sep}"
+        folder = folder.replace("{", "{{").replace("}", "}}")
+        pattern = (
+            pattern or default_pattern(default_root.name, sweep.cases, count) + self.format.ending
+        )
+        templates = [folder + template_of(pattern, case) for case in sweep.cases]
         self.tasks = Tasks(sweep.cases, templates, count, range(files))
         refuse_shared_paths(self.tasks)
 

@@ -5,6 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from windgen.config import Config
+from windgen.models.profiles import LogProfile
+from windgen.models.spectra.smooth import Smooth
+from windgen.models.stability import MOST_STABLE
 from windgen.run.plan import Plan
 from windgen.run.warnings import approximations, standards
 from windgen.run.wind_plan import WindPlan
@@ -12,6 +15,7 @@ from windgen.storage.field import MEASURED_GROUP
 from windgen.waves.limits import sea_warnings
 
 _MEAN_WORTH_A_WARNING = 0.15
+_KEPT_MEAN_WORTH_A_WARNING = 0.005
 _SKEW_WORTH_A_WARNING = 0.07
 
 
@@ -34,6 +38,7 @@ def _wind_warnings(plan: WindPlan) -> Iterator[str]:
     yield from approximations.before_run(plan)
     yield from standards.before_run(plan)
     yield from _record_warnings(plan)
+    yield from _stability_warnings(plan)
     yield from plan.member_doubts
     lag = max(np.ptp(member.delays) for group in plan.target.groups for member in group.members)
     if lag > 0.25 / grid.spacing and not grid.is_continuous:
@@ -60,15 +65,17 @@ def _wind_warnings(plan: WindPlan) -> Iterator[str]:
 
 
 def _record_warnings(plan: WindPlan) -> Iterator[str]:
-    """Only the fluctuations are used, so a mean that disagrees would go unnoticed."""
-    layout = plan.target.layout
+    """A mean that disagrees with the profile would go unnoticed."""
+    layout, offsets = plan.target.layout, []
     for record, (point, *_) in zip(
         plan.config.measurements, plan.config.measured_points, strict=True
     ):
         means = {name: float(np.mean(values)) for name, values in record.speeds.items()}
         speed = layout.speed[layout.place_of[point]]
         where = f"the record at {list(record.at or ())}"
-        if abs(means.get("u", speed) / speed - 1) > _MEAN_WORTH_A_WARNING:
+        if record.keep_mean:
+            offsets.append(means.get("u", speed) / speed - 1)
+        elif abs(means.get("u", speed) / speed - 1) > _MEAN_WORTH_A_WARNING:
             yield (
                 f"{where} has a mean of {means['u']:.3g} m/s and the profile {speed:.3g} m/s; the "
                 "field takes its fluctuation only. See `profile: measured`, and check its `units`"
@@ -81,10 +88,37 @@ def _record_warnings(plan: WindPlan) -> Iterator[str]:
             )
         if unused := [name for name in means if name not in plan.target.components]:
             yield f"the records of {' and '.join(unused)} are unused; add them under turbulence"
+    if abs(worst := max(offsets, key=abs, default=0)) > _KEPT_MEAN_WORTH_A_WARNING:
+        yield (
+            f"the records' mean speeds differ from the profile by up to {worst:+.1%}, and the "
+            "field keeps that at their points; check `site`, or set their keep_mean to false"
+        )
+
+
+def _stability_warnings(plan: WindPlan) -> Iterator[str]:
+    assert plan.config.turbulence
+    flow, top = plan.target.layout.flow, plan.target.layout.z.max()
+    air, parts = flow.stability, plan.config.turbulence.components
+    if not air.inverse_length:
+        return
+    if air.zeta(top) > MOST_STABLE * (1 + 1e-9):
+        yield (
+            f"z / L reaches {air.zeta(top):.3g}, and the forms for stable air hold up to "
+            f"{MOST_STABLE:g}; beyond that they are extrapolated"
+        )
+    is_smooth = {name: isinstance(part.spectrum, Smooth) for name, part in parts.items()}
+    if air.inverse_length < 0 and any(is_smooth.values()) and top > (air.mixing_height or np.inf):
+        yield "some points lie above site.mixing_height, where the smooth spectrum does not hold"
+    if not (any(is_smooth.values()) or isinstance(flow.profile, LogProfile)):
+        yield "the site's stability shapes only the log profile and the smooth spectrum; use one"
 
 
 def all_warnings(plan: Plan) -> list[str]:
-    return list(dict.fromkeys([*before_run(plan), *approximations.after_run(plan)]))
+    found = [*before_run(plan), *approximations.after_run(plan)]
+    if (wind := plan.wind) and wind.hub:
+        drawn = wind.hub_covariance
+        found += wind.hub.shortfalls(wind.expected_hub_covariance if drawn is None else drawn)
+    return list(dict.fromkeys(found))
 
 
 def notes(plan: Plan) -> Iterator[str]:
@@ -92,6 +126,11 @@ def notes(plan: Plan) -> Iterator[str]:
     yield from plan.config.origin.notes
     if plan.config.measurements and plan.config.points[-1].name == MEASURED_GROUP:
         yield f'the places of records are among the points, in the group "{MEASURED_GROUP}"'
+    if plan.wind and (hub := plan.wind.hub):
+        place = ", ".join(f"{each:g}" for each in plan.config.all_points.positions[hub.point])
+        yield f"the hub is point {hub.point}, at [{place}]"
+    if usable := plan.config.output.usable_time:
+        yield f"HDF5 and HAWC2 hold the whole duration, and other formats the first {usable:g} s"
     unused = plan.config.simulation.unused_keys(plan.wind.generator if plan.wind else None)
     if plan.wind and plan.wind.blend:
         unused = [key for key in unused if key != "tolerance"]

@@ -33,10 +33,10 @@ def before_run(plan: WindPlan) -> Iterator[str]:
 
 def _scatter_warnings(plan: WindPlan) -> Iterator[str]:
     grid = plan.grid
-    if plan.config.simulation.normalize == "sample":
+    if (normalize := plan.config.simulation.normalize) in ("sample", "hub"):
         yield (
-            "`normalize: sample` removes the scatter between records that Gaussian amplitudes "
-            "give; use band or none"
+            f"`normalize: {normalize}` removes the scatter between records that Gaussian "
+            "amplitudes give; use band or none"
         )
     elif grid.lines_per_band > 1 and grid.duration > 1.001 / grid.spacing:
         yield (

@@ -151,8 +151,9 @@ class TurbineSite:
     def facing(self, z: Array) -> Array:
         """The share of the wind that lies along the rotor's axis, where it veers or rises."""
         lowest = self._hub[2] - self._turbine.radius
-        turned = self._flow.angle_at(np.maximum(z, lowest)) - self._heading
-        return np.cos(np.radians(turned)) * np.cos(np.radians(self._flow.inclination))
+        z = np.maximum(z, lowest)
+        turned, tilt = self._flow.angle_at(z) - self._heading, self._flow.inclination_at(z)
+        return np.cos(np.radians(turned)) * np.cos(np.radians(tilt))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A measured record, what a config asks of its file, and which of a file's records it picks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -24,9 +24,15 @@ class Request(NamedTuple):
     columns: Mapping[str, str] = {}
     units: Sequence[str] = ()
     dt: float | None = None
+    near: Callable[[Sequence[Place]], list[int]] | None = None
+    """Which of a field's many places matter to the points."""
 
     def unit(self, kind: Units) -> str:
         return next((each for each in self.units if each in kind), "")
+
+    def choose_of_field(self, places: Sequence[Place]) -> list[tuple[int, tuple[float, ...]]]:
+        chosen = self.choose(places)
+        return [chosen[each] for each in self.near(places)] if self.near and not self.at else chosen
 
     def choose(self, places: Sequence[Place]) -> list[tuple[int, tuple[float, ...]]]:
         """The file's records that are wanted, each with its place in the site."""
@@ -68,6 +74,13 @@ class Record:
         return replace(self, time=self.time[kept], speeds=speeds)
 
 
+class SimulatedField(NamedTuple):
+    x: float | None
+    """Its plane, if it lies in one across x."""
+    hub_speed: float
+    is_periodic: bool
+
+
 @dataclass(frozen=True)
 class RecordFile:
     format: str
@@ -78,6 +91,8 @@ class RecordFile:
     """Those of `columns`, `units` and `dt` that apply to it."""
     unused: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    simulated: SimulatedField | None = None
+    """If the records were simulated, and not measured."""
 
 
 def require_few_samples(count: int) -> None:

@@ -11,8 +11,16 @@ import numpy as np
 
 from windgen._util.arrays import Array
 from windgen.errors import InputError
+from windgen.tables.numbers import looks_numeric
 from windgen.tables.records.marks import in_si
-from windgen.tables.records.record import Place, Record, RecordFile, Request, require_few_samples
+from windgen.tables.records.record import (
+    Place,
+    Record,
+    RecordFile,
+    Request,
+    SimulatedField,
+    require_few_samples,
+)
 from windgen.tables.units import SPEEDS
 
 BTS_HEADER = struct.Struct("<h4i12fi")
@@ -36,7 +44,9 @@ def read_time_series(path: Path, lines: list[str], request: Request) -> RecordFi
         raise InputError(f"{path}:4: expected nComp from 1 to 3, and then the number of points")
     width, count = int(components), int(points)
     places: list[Place] = [(None, y, z) for y, z in (numbers(8 + i, 2) for i in range(count))]
-    filled = [index for index in range(11 + count, len(lines)) if lines[index].strip()]
+    filled = [index for index in range(11 + count, len(lines)) if lines[index].strip(" ,\t\r")]
+    while filled and not looks_numeric(lines[filled[-1]].replace(",", " ").split()[0]):
+        filled.pop()  # TurbSim stops at a footer.
     rows = np.array([numbers(index, 1 + width * count) for index in filled or [len(lines)]])
     time, columns = rows[:, 0], rows.T[1:].reshape(count, width, -1)
     unit, dt = request.unit(SPEEDS) or "m/s", np.ptp(time) / len(time)
@@ -97,7 +107,7 @@ def read_bts(path: Path, data: bytes, request: Request) -> RecordFile:
     # The tower's top may be a point of the grid.
     columns = {place: index for index, place in reversed(list(enumerate(header.places())))}
     places = sorted(columns, key=columns.__getitem__)
-    chosen = request.choose(places)
+    chosen = request.choose_of_field(places)
     require_few_samples(3 * header.steps * len(chosen))
     time, (slopes, offsets) = (
         header.dt * np.arange(header.steps),
@@ -111,4 +121,5 @@ def read_bts(path: Path, data: bytes, request: Request) -> RecordFile:
         )
         for i, at in chosen
     ]
-    return RecordFile("TurbSim .bts", records, ["u, v, w (m/s)"])
+    field = SimulatedField(0.0, header.hub_speed, header.kind == PERIODIC)
+    return RecordFile("TurbSim .bts", records, ["u, v, w (m/s)"], simulated=field)

@@ -22,7 +22,7 @@ def faults(ensemble: Ensemble) -> Iterator[str]:
         found = list(_layout_faults(ensemble, field))
         for name in [] if found else ensemble.components:
             found += _sample_faults(ensemble, field, name, ensemble.extremes[index][name])
-        yield from (prefix + fault for fault in found)
+        yield from (prefix + fault for fault in found or ensemble.other_faults(field))
 
 
 def _layout_faults(ensemble: Ensemble, field: Field) -> Iterator[str]:
@@ -59,8 +59,8 @@ def _sample_faults(
     strays = np.zeros(ensemble.point_count, bool)
     for (component, point), record in ensemble.records.items():
         if component == name:
-            tolerance = 1e-5 * (1 + np.abs(record).max())
-            strays[point] = np.abs(field[name][point] - record).max() > tolerance
+            tolerance = 1e-5 * (1 + np.nanmax(np.abs(record)))
+            strays[point] = (np.abs(field[name][point] - record) > tolerance).any()
     wrong["does not pass through its record"] = strays
     wrong["differs from an earlier point at the same place"] = np.array(
         [
