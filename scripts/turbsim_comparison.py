@@ -30,7 +30,7 @@ INDEPENDENT = {"ScaleIEC": 0} | dict.fromkeys(
 # The words of a message that accounts for each kind of difference.
 _OF_STATISTICS = "TurbSim blends|InCDec|API coherence|API models|PC_VW|reach only|RefPtID|smoothed"
 EXCUSES: dict[str, str | None] = {
-    "refusal": "TurbSim refuses|cannot run|no field has exactly",
+    "refusal": "TurbSim refuses|cannot run|making it valid",
     "header": "UsableTime",
     "files": None,
     "mean": None,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import combinations, compress
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -195,18 +195,22 @@ def _record_problems(sections: dict[str, Any], layout: Layout) -> Iterator[Probl
         yield Problem(("simulation", "normalize"), f"{message}; use band or none")
     if not any(each.speeds.keys() & turbulence.components.keys() for each in records):
         yield Problem(("measurements",), "hold none of the components under turbulence; add one")
-    places = [np.abs(layout.positions - each.at).max(axis=1).argmin() for each in records]
-    for (first, a), (second, b) in combinations(zip(records, places, strict=True), 2):
-        for name in first.speeds.keys() & second.speeds.keys() & turbulence.components.keys():
-            model = turbulence.components[name].coherence
-            pair = layout.pairs(np.array([a]), np.array([b]))
-            if a == b or (model and model.between(pair)(np.ones(1))[0] > 1 - 1e-9):
-                yield Problem(
-                    ("measurements",),
-                    f"{name} at {list(first.at or ())} and at {list(second.at or ())} are fully "
-                    "coherent, so no field can follow two records there; keep one",
-                )
-                return
+    places = np.array([np.abs(layout.positions - each.at).max(axis=1).argmin() for each in records])
+    for name, part in turbulence.components.items():
+        own = np.flatnonzero([name in each.speeds for each in records])
+        first, second = (own[each] for each in np.triu_indices(len(own), 1))
+        is_one = places[first] == places[second]
+        if part.coherence and len(first):
+            pairs = layout.pairs(places[first], places[second])
+            is_one |= part.coherence.between(pairs)(np.ones(1)) > 1 - 1e-9
+        if is_one.any():
+            a, b = (list(records[each[is_one][0]].at or ()) for each in (first, second))
+            yield Problem(
+                ("measurements",),
+                f"{name} at {a} and at {b} are fully coherent, so no field can follow two records "
+                "there; keep one",
+            )
+            return
 
 
 def _storm_problems(sections: dict[str, Any], channels: int) -> Iterator[Problem]:

@@ -10,7 +10,7 @@ from windgen.models.registry import Unsuitable
 from windgen.tables.records.record import SAME_POINT, Place, Record, RecordFile
 
 _MOST_BEYOND = 32
-_SAME_TIME = 1e-4
+_SAME_TIME = 1e-3
 """As a share of a step."""
 
 
@@ -36,7 +36,7 @@ def advected(file: RecordFile, positions: Array | None, notes: list[str]) -> lis
     notes.append(
         f"carried to x = {x:g} m at {file.simulated.hub_speed:.6g} m/s, so {delay:.6g} s late"
     )
-    if abs(delay / dt - round(delay / dt)) > _SAME_TIME * 10:
+    if abs(delay / dt - round(delay / dt)) > _SAME_TIME:
         file.warnings.append(
             f"{delay:.6g} s is no whole number of its steps, so a solver that interpolates it "
             "linearly finds a smoother wind than this one passes through. They agree where x is a "
@@ -54,11 +54,3 @@ def advected(file: RecordFile, positions: Array | None, notes: list[str]) -> lis
         )
         for record in file.records
     ]
-
-
-def stride_of(record: Record, start: float, dt: float) -> int | None:
-    """How many of the simulation's steps each of the record's spans, if all fall on them."""
-    own = np.ptp(record.time) / (len(record.time) - 1)
-    stride, first = round(own / dt), (start - record.time[0]) / own
-    drift = abs(own / dt - stride) * len(record.time)
-    return stride if stride and drift < 0.05 and abs(first - round(first)) < _SAME_TIME else None

@@ -1,5 +1,6 @@
 """The `measurements` section: reads its records, and fills in what follows from them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,12 +10,12 @@ import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema
 
 from windgen._util.arrays import Array
-from windgen.config.field_records import advected, near, stride_of
+from windgen.config.field_records import advected, near
 from windgen.config.settings import Simulation
 from windgen.errors import InputError
 from windgen.models.parameters import Key, Parameters, Problem, Problems, problems_of
 from windgen.models.turbulence import COMPONENTS
-from windgen.models.values import Label, Number, Position, Switch, Text, Whole, describe
+from windgen.models.values import Label, Number, Position, Switch, Text, describe
 from windgen.storage.field import MEASURED_GROUP
 from windgen.tables.files import NamedFiles
 from windgen.tables.records.record import MAX_SAMPLES, SAME_POINT, Record, RecordFile, Request
@@ -138,12 +139,10 @@ class Measurement(Parameters):
         description="Whether the field takes its total speeds, and not only its fluctuations. "
         "Default: true for a stored field or a .bts.",
     )
-    stride: Whole | None = Field(
+    fill_gusts: Switch | None = Field(
         None,
-        ge=1,
-        le=10**6,
-        description="It fixes only every so many of the simulation's steps, and the field has its "
-        "own gusts between them. Default: for a stored field or a .bts, its own steps.",
+        description="Whether the field has its own gusts between the samples of a slower record, "
+        "and is not smooth there. Default: true for a stored field or a .bts.",
     )
     advect: Switch | None = Field(
         None,
@@ -214,38 +213,72 @@ def with_measurements(data: dict[str, Any], files: NamedFiles, notes: list[str])
         grid = Simulation.parse(simulation).grid(1)
     except Problems as error:
         raise Problems(each.under("simulation") for each in error.problems) from None
-    if (samples := grid.steps * sum(len(record.speeds) for record in records)) > MAX_SAMPLES:
+    strides = [
+        _stride(entry, entry.file in simulated, record, start, grid.dt, files.warnings)
+        for (_, entry, _), record in zip(placed, records, strict=True)
+    ]
+    samples = sum(
+        grid.steps // n * len(own.speeds) for n, own in zip(strides, records, strict=True)
+    )
+    if samples > MAX_SAMPLES:
         message = f"hold {samples:,} samples; the limit is {MAX_SAMPLES:,}; use fewer"
         raise Problems([Problem(("measurements",), message)])
     resolved = []
 
-    def fit(entry: Measurement, record: Record) -> None:
+    def fit(entry: Measurement, record: Record, stride: int) -> None:
         title = _title(entry) if entry.at else f"{entry.file} at {list(record.at)}"
         is_simulated = entry.file in simulated
-        stride = entry.stride or (stride_of(record, start, grid.dt) if is_simulated else None)
         try:
-            own = resample(record, start, grid.dt, grid.steps, stride, is_simulated)
+            own = resample(record, start, stride * grid.dt, math.ceil(grid.steps / stride))
         except InputError as error:
             raise InputError(f"{title}: {error}") from None
         if record.is_by_compass or entry.axes == "instrument":
             turn_into_mean_wind(own, record.is_by_compass, entry.axes == "instrument")
         f_up = min(filter(None, (entry.f_up, own.f_up)), default=None)
         keeps_mean = is_simulated if entry.keep_mean is None else entry.keep_mean
-        how = {
-            "f_up": f_up,
-            "keep_mean": keeps_mean or None,
-            "stride": stride if stride != 1 else None,
-        }
-        resolved.append({"at": record.at, "dt": grid.dt, **own.speeds, **how})
+        how = {"f_up": f_up, "keep_mean": keeps_mean or None, "fill_gusts": stride > 1 or None}
+        resolved.append({"at": record.at, "dt": stride * grid.dt, **own.speeds, **how})
+        if stride > 1:
+            own.notes.append(f"matched every {stride * grid.dt:g} s, with new gusts between")
         notes.extend(f"{_title(entry)}: {note}" for note in own.notes)
         where = _title(entry) if is_simulated else title
         files.warnings += [f"{where}: {warning}" for warning in own.warnings]
 
-    for (key, entry, _), record in zip(placed, records, strict=True):
-        problems += problems_of(key, partial(fit, entry, record))
+    for (key, entry, _), record, stride in zip(placed, records, strides, strict=True):
+        problems += problems_of(key, partial(fit, entry, record, stride))
     if problems:
         raise Problems(problems)
-    return _with_estimates({**data, "simulation": simulation, "measurements": resolved}, resolved)
+    return _with_estimates(
+        {**data, "simulation": simulation, "measurements": resolved}, resolved, grid.dt
+    )
+
+
+def _stride(
+    entry: Measurement,
+    is_simulated: bool,
+    record: Record,
+    start: float,
+    dt: float,
+    warnings: list[str],
+) -> int:
+    """The field is to match the record at every so many steps."""
+    if not (is_simulated if entry.fill_gusts is None else entry.fill_gusts):
+        return 1
+    own = np.ptp(record.time) / (len(record.time) - 1)
+    stride, first = round(own / dt), (start - record.time[0]) / own
+    if abs(own / dt - stride) * len(record.time) < 0.05 and abs(first - round(first)) < 1e-3:
+        return max(stride, 1)
+    if own > dt:
+        warnings.append(
+            f"{_title(entry)}: its steps of {own:g} s do not all fall on the simulation's, so its "
+            "points get no quicker gusts; use a simulation.dt that divides them"
+        )
+    else:
+        warnings.append(
+            f"{_title(entry)}: its steps of {own:g} s are not the simulation's, so the two agree "
+            "only in their slower gusts"
+        )
+    return 1
 
 
 def _positions(given: Any, files: NamedFiles) -> Array | None:
@@ -297,7 +330,9 @@ def _timed(simulation: Any, records: list[Record], start: float) -> Any:
     return given
 
 
-def _with_estimates(data: dict[str, Any], records: list[dict[str, Any]]) -> dict[str, Any]:
+def _with_estimates(
+    data: dict[str, Any], records: list[dict[str, Any]], dt: float = 1
+) -> dict[str, Any]:
     filled = dict(data)
     problems: list[Problem] = []
 
@@ -310,12 +345,13 @@ def _with_estimates(data: dict[str, Any], records: list[dict[str, Any]]) -> dict
     def spectrum(name: str) -> None:
         own = [each for each in records if name in each]
         f_up = min((each["f_up"] or np.inf for each in own), default=0)
-        dt, samples = own[0]["dt"] if own else 1, [each[name] for each in own]
-        f_up = min([f_up, *(0.5 / (dt * each["stride"]) for each in own if each["stride"])])
+        if len({each["dt"] for each in own}) > 1:
+            raise InputError("needs records with one time step; set their fill_gusts to false")
+        samples, steps = [each[name] for each in own], (own[0]["dt"] if own else 1, f_up, dt)
         if _estimate_asked(data, "turbulence", name, "spectrum") == MEASURED:
-            table = estimated_spectrum(samples, dt, f_up)
+            table = estimated_spectrum(samples, *steps)
         else:
-            table = spectra_by_height([each["at"][2] for each in own], samples, dt, f_up)
+            table = spectra_by_height([each["at"][2] for each in own], samples, *steps)
         turbulence = filled["turbulence"]
         filled["turbulence"] = {**turbulence, name: {**turbulence[name], "spectrum": table}}
 

@@ -186,11 +186,13 @@ class Config(Parameters, metaclass=_Checking):
 
     @property
     def measured_points(self) -> list[MeasuredPoint]:
-        nearest = self.all_points.nearest
+        if not self.measurements:
+            return []
+        nearest, dt = self.all_points.nearest, self.simulation.time_step
         return [
-            MeasuredPoint(nearest(m.at), m.speeds, m.f_up, m.stride or 1, bool(m.keep_mean))
+            MeasuredPoint(nearest(m.at), m.speeds, m.f_up, round(m.dt / dt), bool(m.keep_mean))
             for m in self.measurements
-            if m.at
+            if m.at and m.dt
         ]
 
     @cached_property

@@ -66,7 +66,8 @@ def run_to_file(
 
 
 def _records(plan: Plan) -> dict[str, Array]:
-    return as_arrays([each.speeds for each in plan.config.measurements])
+    records = [(each.speeds, each.stride) for each in plan.config.measured_points]
+    return as_arrays(records, plan.grid.steps)
 
 
 def _attributes(plan: Plan, realization: int) -> dict[str, Any]:

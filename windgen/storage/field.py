@@ -87,7 +87,7 @@ class Field(Mapping[str, Any]):
         The file's root attributes, such as `seed`, `dt` and `config`.
     records : dict
         With `measurements`, their total speeds under `u`, `v` and `w`, shaped (record, time). A
-        record that lacks a component has nan there.
+        record has nan where it has no sample.
     path : Path or None
         Its file, if it has one.
 

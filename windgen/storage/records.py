@@ -26,14 +26,19 @@ from windgen.tables.records.record import (
 )
 
 
-def as_arrays(records: Sequence[Mapping[str, Sequence[float]]]) -> dict[str, Array]:
-    """Each component shaped (record, time), with nan where a record lacks it."""
-    steps = max((len(each) for own in records for each in own.values()), default=0)
-    return {
-        name: np.array([own.get(name) or np.full(steps, np.nan) for own in records])
-        for name in "uvw"
-        if any(name in own for own in records)
-    }
+def as_arrays(
+    records: Sequence[tuple[Mapping[str, Sequence[float]], int]], steps: int
+) -> dict[str, Array]:
+    """Each component shaped (record, time), with nan where a record has no sample.
+
+    With each record comes the number of steps from one sample to the next.
+    """
+    names = [name for name in "uvw" if any(name in own for own, _ in records)]
+    arrays = {name: np.full((len(records), steps), np.nan) for name in names}
+    for index, (speeds, stride) in enumerate(records):
+        for name, values in speeds.items():
+            arrays[name][index, ::stride] = values
+    return arrays
 
 
 def write_records(file: h5py.File, arrays: Mapping[str, Array]) -> None:
@@ -46,7 +51,8 @@ def write_records(file: h5py.File, arrays: Mapping[str, Array]) -> None:
 
 def stored_speeds(arrays: Mapping[str, Any]) -> Iterator[dict[str, Array]]:
     for rows in zip(*(each[:] for each in arrays.values()), strict=True):
-        yield {name: row for name, row in zip(arrays, rows, strict=True) if not np.isnan(row[0])}
+        own = zip(arrays, rows, strict=True)
+        yield {name: row[~np.isnan(row)] for name, row in own if not np.isnan(row[0])}
 
 
 def field_records(path: Path, data: bytes, request: Request) -> RecordFile | None:

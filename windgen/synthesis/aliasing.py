@@ -8,6 +8,7 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice, pieces_within
+from windgen.synthesis.grid import Grid
 from windgen.synthesis.matrices import Entries
 from windgen.synthesis.process import Channels, GroupCoherence
 
@@ -16,50 +17,44 @@ _RIDGE = 1e-9
 
 
 def spread_in_time(
-    residuals: Array,
+    samples: Array,
     stride: int,
     member: Channels,
     coherence: GroupCoherence | None,
     rows: Indices,
-    dt: float,
-    is_periodic: bool,
+    grid: Grid,
 ) -> Array:
     """Residuals at every step, from those at every `stride`-th. `rows` are those of `member`."""
-    steps, samples = residuals.shape[1], residuals[:, ::stride]
     whole = samples
-    if not is_periodic or steps % stride:  # Mirrored, so that the end does not reach the start.
-        whole = np.hstack([samples, samples[:, ::-1]])
-    count = whole.shape[1]
-    known = np.fft.fft(whole).T
-    f = np.fft.fftfreq(count * stride, dt).reshape(stride, count)
-    lines = np.empty((stride, count, len(rows)), complex)
-    size = stride * len(rows) ** (2 if coherence else 1)
-    for run in map(as_slice, pieces_within(range(count), _ENTRIES_AT_ONCE, size)):
-        own = f[:, run]
-        positive = np.maximum(np.abs(own), f[0, 1] / 2)
-        lines[:, run] = _shared(known[run], own < 0, positive, member, coherence, rows)
-    spread = np.fft.ifft(stride * lines.reshape(-1, len(rows)), axis=0).real.T[:, :steps]
-    spread[:, ::stride] = samples
-    return spread
-
-
-def _shared(
-    known: Array,
-    is_negative: Array,
-    f: Array,
-    member: Channels,
-    coherence: GroupCoherence | None,
-    rows: Indices,
-) -> Array:
-    """`known` is shaped (line, row), `f` (alias, line), and the result (alias, line, row)."""
-    roots = np.vstack([member.roots(f.ravel(), slice(row, row + 1)) for row in rows])
-    roots = roots.T.reshape(*f.shape, len(rows))
+    if not grid.holds_whole_periods or grid.steps % stride:
+        whole = np.hstack([samples, samples[:, ::-1]])  # So that the end does not reach the start.
+    count, known = whole.shape[1], np.fft.rfft(whole).T
+    # The other half of the lines are the conjugates of these, so these count twice.
+    known[1 : (count + 1) // 2] *= 2
+    f = np.fft.fftfreq(count * stride, grid.dt).reshape(stride, count)[:, : len(known)]
+    sizes, is_negative = np.maximum(np.abs(f), f[0, 1] / 2), f[:, :, None] < 0
+    roots = np.broadcast_to(member.roots(sizes.ravel(), rows), (len(rows), f.size))
+    roots = roots.T.reshape(*f.shape, -1)
+    roots = np.where(is_negative, roots.conj(), roots)
     powers = np.abs(roots) ** 2
     floor = _RIDGE * powers.sum(axis=0) + 1e-300
+    lines = np.zeros((stride, count, len(rows)), complex)
     if coherence is None:
-        return powers * known / (powers.sum(axis=0) + floor)
-    among = Entries(coherence, rows[:, None], rows[None, :]).at(f[..., None, None])
-    spectra = among * roots[..., :, None] * roots[..., None, :].conj()
-    spectra = np.where(is_negative[..., None, None], spectra.conj(), spectra)
-    total = spectra.sum(axis=0) + floor[..., None] * np.eye(len(rows))
-    return (spectra @ np.linalg.solve(total, known[..., None]))[..., 0]
+        lines[:, : len(known)] = powers * known / (powers.sum(axis=0) + floor)
+    else:
+        entries, identity = Entries(coherence, rows[:, None], rows[None, :]), np.eye(len(rows))
+        runs = pieces_within(range(len(known)), _ENTRIES_AT_ONCE, stride * len(rows) ** 2)
+        for run in map(as_slice, runs):
+            among = entries.at(sizes[:, run, None, None])
+            among = (
+                among
+                if coherence.is_real
+                else np.where(is_negative[:, run, None], among.conj(), among)
+            )
+            spectra = among * roots[:, run, :, None] * roots[:, run, None, :].conj()
+            total = spectra.sum(axis=0) + floor[run, :, None] * identity
+            parts = spectra @ np.linalg.solve(total, np.dstack([known[run].real, known[run].imag]))
+            lines[:, run] = parts[..., 0] + 1j * parts[..., 1]
+    spread = np.fft.ifft(stride * lines.reshape(-1, len(rows)), axis=0).real.T[:, : grid.steps]
+    spread[:, ::stride] = samples
+    return spread

@@ -84,7 +84,7 @@ class Channels:
         return len(self.indices)
 
     def amplitudes(
-        self, f: Array, spacing: float, dtype: np.dtype, rows: slice = slice(None)
+        self, f: Array, spacing: float, dtype: np.dtype, rows: slice | Indices = slice(None)
     ) -> Array:
         """sqrt(2 df) D, shaped (channel or 1, f)."""
         distinct: slice | Indices = rows
@@ -100,7 +100,7 @@ class Channels:
             return moduli
         return moduli * turns_to_phasors(-self.delays[rows, None] * f, dtype)
 
-    def roots(self, f: Array, rows: slice = slice(None)) -> Array:
+    def roots(self, f: Array, rows: slice | Indices = slice(None)) -> Array:
         """D itself, in double precision."""
         return self.amplitudes(f, 0.5, np.dtype(float), rows)
 

@@ -32,7 +32,7 @@ FieldSource = str | os.PathLike[str] | Field
 def wind_ensemble(fields: Sequence[Field], wind: WindPlan) -> Ensemble:
     ensemble = _stationary(fields, wind)
     if wind.conditioning:
-        records = {wind.target.label(key): each for key, each in wind.conditioning.fixed.items()}
+        records = {wind.target.label(key): each for key, each in wind.conditioning.records.items()}
         return replace(ensemble, records=records, equivalents=[deconditioned(ensemble, wind)])
     spectra, equivalents = ensemble.spectra, [unmixed(ensemble)] if wind.hub else []
     if wind.speed_factor is not None:

@@ -33,7 +33,9 @@ def estimated_profile(heights: Sequence[float], means: Sequence[float]) -> dict[
     }
 
 
-def estimated_spectrum(records: Sequence[Array], dt: float, f_up: float) -> dict[str, Any]:
+def estimated_spectrum(
+    records: Sequence[Array], dt: float, f_up: float, field_dt: float
+) -> dict[str, Any]:
     """The records' smoothed periodogram, with their variance. Above `f_up` it falls as f^-5/3."""
     if not records or not np.ptp(records):
         raise InputError("needs a record of this component that is not constant")
@@ -44,14 +46,14 @@ def estimated_spectrum(records: Sequence[Array], dt: float, f_up: float) -> dict
     groups = log_groups(len(f), 1.5, 3)
     middles = np.array([np.exp(np.log(f[group]).mean()) for group in groups])
     levels = np.maximum([power[group].mean() for group in groups], 1e-12 * power.max())
-    knots = np.array([f[0] * 1e-4, *middles, 1 / dt])
-    levels = np.array([levels[0], *levels, levels[-1] * (middles[-1] * dt) ** (5 / 3)])
+    knots = np.array([f[0] * 1e-4, *middles, 1 / field_dt])
+    levels = np.array([levels[0], *levels, levels[-1] * (middles[-1] * field_dt) ** (5 / 3)])
     levels *= power.sum() / np.exp(np.interp(np.log(f), np.log(knots), np.log(levels))).sum()
     return {"model": "table", "frequencies": _short(knots), "densities": _short(levels)}
 
 
 def spectra_by_height(
-    heights: Sequence[float], records: Sequence[Array], dt: float, f_up: float
+    heights: Sequence[float], records: Sequence[Array], dt: float, f_up: float, field_dt: float
 ) -> dict[str, Any]:
     """An estimate at each of the records' heights."""
     rows: dict[str, Any] = {
@@ -62,7 +64,7 @@ def spectra_by_height(
     }
     for height in sorted(set(heights)) or [0.0]:
         own = [each for z, each in zip(heights, records, strict=True) if z == height]
-        table = estimated_spectrum(own, dt, f_up)
+        table = estimated_spectrum(own, dt, f_up, field_dt)
         rows["heights"] += [height] * len(table["frequencies"])
         rows["frequencies"] += table["frequencies"]
         rows["densities"] += table["densities"]

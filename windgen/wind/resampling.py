@@ -46,15 +46,7 @@ class Resampled:
     warnings: list[str] = field(default_factory=list)
 
 
-def resample(
-    record: Record,
-    start: float,
-    dt: float,
-    steps: int,
-    stride: int | None = None,
-    is_simulated: bool = False,
-) -> Resampled:
-    """With a `stride`, the field itself fills in what lies between the record's samples."""
+def resample(record: Record, start: float, dt: float, steps: int) -> Resampled:
     own_dt, result = time_step(record), Resampled()
     available = record.time[-1] + own_dt - start
     if available < steps * dt - min(dt, own_dt) * 1.001:
@@ -78,20 +70,13 @@ def resample(
         result.speeds[name] = even if is_aligned else _band_limited(even, own_dt, shift, dt, steps)
     if is_same_rate and shift:
         result.notes.append(f"resampled {shift:.3g} s later, to the steps of the other records")
-    if stride and stride > 1:
-        result.notes.append(f"matched every {stride * dt:g} s, with the field's own gusts between")
-    elif own_dt > dt and not is_same_rate:
+    if own_dt > dt and not is_same_rate:
         result.f_up = 0.5 / own_dt
         result.notes.append(
             f"resampled from {own_dt:g} s; that point has no gusts above {result.f_up:g} Hz"
         )
     elif not is_same_rate:
         result.notes.append(f"resampled from {own_dt:g} s, without what lies above {0.5 / dt:g} Hz")
-    if is_simulated and not stride:
-        result.warnings.append(
-            f"its steps of {own_dt:g} s do not all fall on the simulation's, so the two fields "
-            "agree only in their slower gusts; use a simulation.dt that divides its step"
-        )
     return result
 
 

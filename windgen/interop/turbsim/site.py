@@ -214,9 +214,8 @@ class TurbSimSite:
                 f"writes; windgen has {_CALM:g} m/s there",
             )
         elif self.kind not in ("USR", "TS"):
-            if np.allclose(
-                speeds, self._law("PL", z, self.hub_speed, self._geometry.hub), 1e-12, 0
-            ):
+            power = self._law("PL", z, self.hub_speed, self._geometry.hub)
+            if np.allclose(speeds, power, 1e-12, 0) and abs(self._exponent) <= 1:
                 return {"model": "power", "exponent": self._exponent}
             if self.kind in ("LOG", "H2L") or (self.kind == "API" and self.reference[1] == 10):
                 return {"LOG": "log", "H2L": "h2l", "API": "froya"}[self.kind]

@@ -113,7 +113,10 @@ class Translation:
         simulation |= {"dt": steps.dt, "duration": duration}
         if 1 < steps.period // 2 < _FEW_LINES and not self._series:
             simulation["f_up"] = (steps.period - 1) / 2 / duration
-        simulation["seed"] = given.whole("RandSeed1") % 2**32
+        if "RandSeed1" in given and not given.given("RandSeed1"):
+            given.differs("RandSeed1", 'as in pyTurbSim, "default" draws a new seed for each run')
+        else:
+            simulation["seed"] = given.whole("RandSeed1") % 2**32
         if stream := self._stream():
             simulation["stream"] = stream
         if (scaling := given.whole("ScaleIEC", 0, least=0)) > 2:
@@ -162,9 +165,7 @@ class Translation:
                 "Echo", "no .ech file is written; `windgen import turbsim` shows what is read"
             )
         if "WrBLFF" in flags and given.flag("Clockwise"):
-            given.differs(
-                "Clockwise", "y ascends in the .wnd, as since OpenFAST 3.2; the .sum says so"
-            )
+            given.notes.append("despite Clockwise, y ascends in the .wnd, and the .sum says so")
         about = list(dict.fromkeys(given.differences.values()))
         return WantedFiles(
             frozenset(flags), [each for each in about if each in PARAMETERS], given.side_files

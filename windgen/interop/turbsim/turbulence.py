@@ -96,7 +96,7 @@ class TurbSimTurbulence:
             return "none"  # TurbSim's decay is then the largest number that it has.
         if kind == "GENERAL" and "Clockwise" in given:
             given.differs(
-                key,
+                "SCMod",
                 "the GENERAL coherence uses the hub's speed, as in OpenFAST; the TurbSim of this "
                 "older layout used the mean of the two points' speeds",
             )

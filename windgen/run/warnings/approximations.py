@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windgen.models.coherence import IecCoherence, NoCoherence
+from windgen.models.coherence import GeneralCoherence, IecCoherence, NoCoherence
 from windgen.run.plan import Plan
 from windgen.run.wind_plan import WindPlan
 from windgen.synthesis.accuracy import describe_errors, excess, figures, variance_errors
@@ -58,6 +58,9 @@ def after_run(plan: Plan) -> Iterator[str]:
 def _to_make_valid(plan: WindPlan) -> str:
     turbulence, layout, remedies = plan.config.turbulence, plan.target.layout, []
     assert turbulence
+    models = [part.coherence for part in turbulence.parts.values()]
+    if any(isinstance(each, GeneralCoherence) and each.exponent for each in models):
+        return "If that matters, lower the exponent of the general coherence (TurbSim's CohExp)"
     if turbulence.uw and any(
         turbulence.parts[name].coherence != turbulence.uw.coherence for name in "uw"
     ):
@@ -70,8 +73,7 @@ def _to_make_valid(plan: WindPlan) -> str:
     if not all(each.is_real for each in coherences):
         remedies.append("leave out the lags (turbulence.advection, and any phase)")
     if not all(
-        isinstance(part.coherence, IecCoherence | NoCoherence | None)
-        for part in turbulence.parts.values()
+        isinstance(each, GeneralCoherence | IecCoherence | NoCoherence | None) for each in models
     ):
         remedies.append("use a coherence such as iec, which is valid by its form")
     return f"If that matters, {', or '.join(remedies or ['weaken the u-w coupling'])}"
