@@ -240,6 +240,11 @@ def with_measurements(data: dict[str, Any], files: NamedFiles, notes: list[str])
         resolved.append({"at": record.at, "dt": stride * grid.dt, **own.speeds, **how})
         if stride > 1:
             own.notes.append(f"matched every {stride * grid.dt:g} s, with new gusts between")
+        if stride > 1 and is_simulated:
+            own.notes.append(
+                f"as it has no gusts above {0.5 / (stride * grid.dt):g} Hz, its points get about a "
+                "quarter less power near that frequency; a shorter step in it moves that dip up"
+            )
         notes.extend(f"{_title(entry)}: {note}" for note in own.notes)
         where = _title(entry) if is_simulated else title
         files.warnings += [f"{where}: {warning}" for warning in own.warnings]

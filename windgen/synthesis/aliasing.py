@@ -14,6 +14,7 @@ from windgen.synthesis.process import Channels, GroupCoherence
 
 _ENTRIES_AT_ONCE = 500_000
 _RIDGE = 1e-9
+_FAINT = 1e-4
 
 
 def spread_in_time(
@@ -25,9 +26,9 @@ def spread_in_time(
     grid: Grid,
 ) -> Array:
     """Residuals at every step, from those at every `stride`-th. `rows` are those of `member`."""
-    whole = samples
-    if not grid.holds_whole_periods or grid.steps % stride:
-        whole = np.hstack([samples, samples[:, ::-1]])  # So that the end does not reach the start.
+    is_periodic = grid.holds_whole_periods and grid.steps % stride == 0
+    # Otherwise they are mirrored, so that the end does not reach the start.
+    whole = samples if is_periodic else np.hstack([samples, samples[:, ::-1]])
     count, known = whole.shape[1], np.fft.rfft(whole).T
     # The other half of the lines are the conjugates of these, so these count twice.
     known[1 : (count + 1) // 2] *= 2
@@ -35,7 +36,9 @@ def spread_in_time(
     sizes, is_negative = np.maximum(np.abs(f), f[0, 1] / 2), f[:, :, None] < 0
     roots = np.broadcast_to(member.roots(sizes.ravel(), rows), (len(rows), f.size))
     roots = roots.T.reshape(*f.shape, -1)
-    roots = np.where(is_negative, roots.conj(), roots)
+    # The field has no line above its cut-off, and over a whole period no mean.
+    is_absent = (sizes > grid.f_up * (1 + 1e-9)) | (is_periodic & (f == 0))
+    roots = np.where(is_negative, roots.conj(), roots) * np.where(is_absent, _FAINT, 1)[:, :, None]
     powers = np.abs(roots) ** 2
     floor = _RIDGE * powers.sum(axis=0) + 1e-300
     lines = np.zeros((stride, count, len(rows)), complex)

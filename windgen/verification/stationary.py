@@ -48,7 +48,7 @@ def deconditioned(ensemble: Ensemble, wind: WindPlan) -> Ensemble:
         fresh, found = run_to_arrays(plan, index), {}
         for channel, record in conditioning.records.items():
             name, point = target.label(channel)
-            found[channel] = fresh[name][points.index(point)] - record
+            found[channel] = record - fresh[name][points.index(point)]
         return found
 
     def changes(index: int, wanted: set[int]) -> dict[int, Array]:
@@ -68,7 +68,7 @@ def deconditioned(ensemble: Ensemble, wind: WindPlan) -> Ensemble:
         known = sampled_changes(index) if is_sampled else changes(index, set(channels))
         values = get_rows(ensemble.fields[index][name], rows).astype(float)
         for row, channel in zip(values, channels, strict=True):
-            row += known.get(channel, 0.0)
+            row -= known.get(channel, 0.0)
         return values
 
     coarse = [target.label(c)[1] for c, f_up in conditioning.f_ups.items() if np.isfinite(f_up)]

@@ -87,8 +87,9 @@ class Conditioning:
         strides = np.array([self._strides[channel] for channel in measured])
         for stride in set(strides.tolist()) - {1}:
             some = strides == stride
-            samples = known[some, ::stride]
-            known[some] = spread_in_time(
+            means = np.array([[np.nanmean(self.records[channel])] for channel in measured[some]])
+            samples = known[some, ::stride] - means
+            known[some] = means + spread_in_time(
                 samples, stride, member, own.coherence, own.rows[some], self._grid
             )
         return known
@@ -96,7 +97,7 @@ class Conditioning:
     def corrections(
         self, residuals: dict[int, Array], wanted: set[int] | None = None
     ) -> Iterator[Block]:
-        """Kriging correction at the `wanted` channels (or all), from the measured residuals."""
+        """Kriging correction at the `wanted` channels (or all), from the records less a field."""
         for own in self._sets:
             members = [
                 m
