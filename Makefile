@@ -8,7 +8,7 @@ READY := $(VENV)/.ready
 READY_TO_DEVELOP := $(VENV)/.ready-to-develop
 
 CASES := runyang runyang-uw tower cable-stayed stonecutters turbine waves downburst
-.PHONY: run test test-quick test-calculix lint docs cases $(CASES) bench scaling li-tables ding-table verify-rates clean
+.PHONY: run test test-quick test-calculix lint docs cases $(CASES) bench turbsim-comparison scaling li-tables ding-table verify-rates clean
 .NOTPARALLEL:
 
 run: $(READY)
@@ -80,6 +80,10 @@ downburst: $(READY)
 bench: $(READY_TO_DEVELOP)
 	$(BIN)/python -m pip install --quiet pyconturb
 	$(BIN)/python scripts/benchmark.py $(if $(TURBSIM),--turbsim "$(TURBSIM)")
+
+# TURBSIM is the path of any build of TurbSim 5.
+turbsim-comparison: $(READY)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/turbsim_comparison.py "$(or $(TURBSIM),turbsim)"
 
 scaling: $(READY_TO_DEVELOP)
 	$(BIN)/python scripts/scaling.py

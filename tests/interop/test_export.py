@@ -104,9 +104,11 @@ def test_hawc2_boxes(command, made, tmp_path, front):
     field = made()
     command("export", "wind.h5", "--format", "hawc2", "-o", "box/a", "--box-front", front)
     block = (tmp_path / "box" / "a.htc").read_text()
-    assert all(
-        f"{text};" in block for text in ("box_dim_u 32 15", "box_dim_v 5 10", "_v a-v.bin", front)
-    )
+    assert all(f"{text};" in block for text in ("box_dim_v 5 10", "_v a-v.bin", front))
+    # A solver carries the box at the mean speed of its centre, which here is not the hub.
+    speed, dx = map(float, re.search(r"(?s)For (\S+) m/s at 45 m.*_u 32 (\S+);", block).groups())
+    assert speed == pytest.approx(30 * np.log(45 / 0.05) / np.log(50 / 0.05), abs=0.005)
+    assert dx / speed == pytest.approx(0.5)
     box = np.array([np.fromfile(f"box/a-{name}.bin", "<f4") for name in "uvw"]).reshape(3, 32, 5, 4)
     expected = on_grid(np.array(list(field.components.values())).transpose(0, 2, 1))
     np.testing.assert_array_equal(
@@ -259,3 +261,16 @@ def test_numbers_that_may_be_names_or_indices(command, made, word, chosen):
     result = command("export", "wind.h5", "--format=csv", "-o", "-", "--points", word)
     assert "".join(re.findall(r"u_(\d)", result.stdout)) == chosen
     assert bool(chosen) != (f"write name:{word} or index:{word}" in result.stderr)
+
+
+@pytest.mark.parametrize(("points", "hub"), [([GRID], 12), (line(1, (0, 0, 50), (0, 0, 50)), 0)])
+def test_a_uniform_file_gives_the_hubs_wind_by_inflowwinds_formula(command, made, points, hub):
+    profile = {"model": "power", "exponent": 0.15}
+    field = made(points, {"flow_angle": 175, "inclination": 6, "profile": profile})
+    assert "RefHt_Uni to 50 m" in command("export", "wind.h5", "--format", "uniform").stderr
+    time, speed, direction, up, _, exponent, *rest = np.loadtxt("wind.hh", comments="!").T
+    turned = speed * np.exp(-1j * np.radians(direction))
+    expected = velocities(field, 175, 6)[:, :, hub]
+    np.testing.assert_allclose([turned.real, turned.imag, up], expected, atol=2e-4)
+    np.testing.assert_allclose([time, exponent], [field.time, 0 * time + 0.15])
+    assert np.abs(np.diff(direction)).max() < 90 and not np.any(rest)

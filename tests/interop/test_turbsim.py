@@ -1,11 +1,14 @@
+import re
+
 import numpy as np
 import pytest
 import yaml
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from openfast_io.turbsim_file import TurbSimFile
 
 import windgen
-from turbsim_inputs import VARIANTS, write_input
+from turbsim_inputs import VARIANTS, write_input, write_series
 from windgen.run.plan import Plan
 
 # From TurbSim's output for each variant: its steps, the mean speed in the lowest and the highest
@@ -21,6 +24,16 @@ TURBSIM = {
     "api": (2400, [13.264, 14.528], [1.045, 1.755, 1.066]),
     "user": (2400, [10.0, 14.0], [2.555, 2.898, 1.371]),
     "coherent v": (2400, [14.949, 18.622], [2.526, 2.033, 1.224]),
+    "von karman of edition 3": (2400, [14.949, 18.622], [2.569, 2.574, 2.574]),
+    "storm without shear": (2400, [50.0, 50.0], [5.29, 4.138, 2.367]),
+    "stable": (2400, [13.667, 15.334], [1.55, 1.149, 0.847]),
+    "unstable": (2400, [14.116, 16.232], [1.743, 1.586, 1.062]),
+    "windy and unstable": (2400, [14.041, 16.43], [0.856, 0.73, 0.492]),
+    "user von karman": (2400, [10.0, 14.0], [1.945, 3.885, 1.943]),
+    "tidal": (2400, [2.077, 2.412], [0.193, 0.142, 0.09]),
+    "river": (2400, [2.05, 2.399], [0.108, 0.114, 0.053]),
+    "steady and stable": (2400, [13.22, 14.439], [0.0, 0.0, 0.0]),
+    "few lines": (20, [14.949, 18.622], [0.989, 1.089, 0.915]),
 }
 
 
@@ -38,7 +51,7 @@ def test_the_config_has_turbsims_steps_profile_and_sigmas(command, tmp_path, nam
     np.testing.assert_allclose(plan.coordinates["z"][[0, 14]], [30, 90])
     np.testing.assert_allclose(plan.coordinates["mean_speed"][[0, 14]], speeds, atol=1e-3)
     np.testing.assert_allclose(
-        [plan.variances[c].target[0] ** 0.5 for c in "uvw"], sigmas, rtol=1e-3
+        [plan.variances[c].target[0] ** 0.5 for c in "uvw"], sigmas, rtol=5e-4, atol=6e-4
     )
 
 
@@ -49,9 +62,104 @@ def test_angles_coherence_and_the_tower_carry_over(command, tmp_path):
         Plan(config).coordinates["flow_angle"][:15:3], [-6, -3.5, 4, 11.5, 14]
     )
     assert (config.site.inclination, config.turbulence.advection) == (3, False)
-    assert config.turbulence.v.coherence.plain() == {"model": "iec", "decay": 7, "length": 120}
+    assert config.turbulence.v.coherence.plain() == {
+        "model": "general",
+        "decay": 7,
+        "offset": 1e-3,
+        "exponent": 0,
+    }
     assert config.turbulence.u.coherence.decay == 13.5
     assert config.points[1].positions().tolist() == [[0, 0, 30], [0, 0, 15]]
+
+
+# From TurbSim's .sum: the stress of u and w, and the decay and offset of each coherence.
+DEFAULTS = {
+    "stable": (-0.368, [(14.953, 0), (11.215, 0), (11.215, 0)]),
+    "user von karman": (-0.474, [(12.297, 0.152e-3), (8.649, 0.415e-3), (5.803, 0.19e-2)]),
+    "tidal": (-0.007, [(2.336, 0), (1.752, 0), (1.752, 0)]),
+}
+
+
+@pytest.mark.parametrize("name", DEFAULTS)
+def test_the_default_stress_and_coherence_are_turbsims(command, tmp_path, name):
+    changes = {"PC_UW": "default", "SCMod2": "GENERAL", "SCMod3": "GENERAL"}
+    turbulence = imported(command, write_input(tmp_path, **VARIANTS[name], **changes))[0].turbulence
+    assert turbulence.stresses.plain() == {"uw": pytest.approx(DEFAULTS[name][0], abs=5e-4)}
+    found = [
+        (each.coherence.decay, each.coherence.offset) for each in turbulence.components.values()
+    ]
+    np.testing.assert_allclose(found, DEFAULTS[name][1], rtol=3e-3)
+
+
+def test_each_second_seed_gives_another_wind(tmp_path):
+    seeds = ["RanLux", "RNSNLW", 0, 111, -111]
+    paths = (write_input(tmp_path, RandSeed2=each, AnalysisTime=60) for each in seeds)
+    assert len({windgen.simulate(path)["v"][0, 0] for path in paths}) == len(seeds)
+
+
+def test_a_tall_grid_is_lifted_and_keeps_its_hub(command, tmp_path):
+    config, _ = imported(command, write_input(tmp_path, HubHt=110, GridHeight=218, GridWidth=156))
+    z = config.all_points.positions[:, 2]
+    np.testing.assert_allclose([z.min(), z.max(), z[-1]], [1e-4, 218.0001, 110])
+
+
+def edited(path, edit):
+    path.write_text("\n".join(edit(path.read_text().splitlines())) + "\n")
+    return path
+
+
+def with_label(old, new):
+    return lambda lines: [line.replace(f" {old} ", f" {new} ") for line in lines]
+
+
+@pytest.mark.parametrize(
+    ("edit", "warning"),
+    [
+        (with_label("WindProfileType", "ProfileType"), ""),
+        (lambda lines: [line.partition("   ")[0] for line in lines], ""),
+        (lambda lines: [*lines, "====", "NOTE: Do not add or remove any lines in this file!"], ""),
+        (lambda lines: [line.replace("70   HubHt", "\n70,HubHt") for line in lines], ""),
+        (with_label("GridWidth", "GridHeight"), "as in TurbSim it sets GridWidth"),
+        (lambda lines: [line for line in lines if "Latitude" not in line], "read by its labels"),
+        (lambda lines: with_label("URef", "Speed")(lines[:-13]), "URef: taken from line"),
+    ],
+)
+def test_lines_count_by_their_place(command, tmp_path, edit, warning):
+    path = write_input(tmp_path, WindProfileType="LOG")
+    plain, _ = imported(command, path)
+    config, result = imported(command, edited(path, edit))
+    assert config.digest() == plain.digest()
+    assert warning in result.stderr and bool(warning) == bool(result.stderr)
+
+
+def test_turbsim_1_has_its_profiles_in_the_input(command, tmp_path):
+    path = write_input(tmp_path, TurbModel="USRVKM")
+    expected, _ = imported(command, path)
+    table = (tmp_path / "profiles.txt").read_text().replace("rows", "NumUSRz").splitlines()[3:]
+    table[1:4] = [f"{each[0]} StdScale{n}" for n, each in enumerate(table[1:4], 1)]
+
+    def as_of_turbsim_1(lines):
+        first = next(n for n, line in enumerate(lines) if "SCMod1" in line)
+        kept = lines[: first - 2] + lines[first + 3 :]
+        kept = [each for each in kept if not re.search("Echo|UserFile|ProfileFile|WrHAWCFF", each)]
+        return [each.replace("0   ScaleIEC", "T Clockwise\n0 ScaleIEC") for each in kept] + table
+
+    config, result = imported(command, edited(path, as_of_turbsim_1))
+    assert config.digest() == expected.digest() and "labels" not in result.stderr
+
+
+def test_skewed_records_come_back_as_they_were_and_shape_the_heights_between(command, tmp_path):
+    gusts = np.random.default_rng(0).normal(size=(2, 3, 2400)) * [[[1.5]], [[0.5]]]
+    speeds = gusts + np.array([[8, -4, 0.5], [12, 3, -1]])[:, :, None]
+    write_series(tmp_path, [30, 90], speeds)
+    independent = dict.fromkeys(["SCMod1", "SCMod2", "SCMod3"], "NONE")
+    path = write_input(tmp_path, TurbModel="TIMESR", UserFile="series.txt", **independent)
+    assert command("simulate", path).exit_code == 0
+    field = TurbSimFile(str(path.with_suffix(".bts")))["u"]
+    np.testing.assert_allclose(field[:, :, 1, [0, 4]].transpose(2, 0, 1), speeds, atol=1e-3)
+    # Linear in height, as in TurbSim. One line of the 1,200 has a random amplitude.
+    variances = np.linspace(*speeds.var(axis=2).sum(axis=1), 5)
+    np.testing.assert_allclose(field[:, :, 0].var(axis=1).sum(axis=0), variances, rtol=2e-3)
 
 
 def test_the_old_layout_has_the_old_default_profile(command, tmp_path):
@@ -69,23 +177,36 @@ def test_the_old_layout_has_the_old_default_profile(command, tmp_path):
     ("changes", "named"),
     [
         ({"WrACT": True}, "WrACT"),
-        ({"ScaleIEC": 1}, "ScaleIEC"),
+        ({"Echo": True}, "Echo"),
         ({"NewThing": 3}, "NewThing: unknown"),
-        ({"???": ""}, "not understood"),
-        ({"TurbModel": "USRINP", "CohExp": 0.25}, "CohExp"),
-        ({"TurbModel": "USRINP", "PC_UW": "default"}, "PC_UW"),
+        ({"InCDec1": "12.0 0.02"}, "drop the second"),
+        ({"HubHt": "70 84"}, "first counts"),
+        ({"RandSeed1": "default"}, "new seed"),
+        ({"TurbModel": "SMOOTH"}, "TurbSim blends"),
+        ({"TurbModel": "API", "HFlowAng": 20}, "API coherence"),
+        ({"TurbModel": "API", "RefHt": 20}, "the API models take"),
+        ({"IEC_WindType": "1EWM50", "WindProfileType": "USR"}, "50 m/s"),
+        ({"IEC_WindType": "1ETM", "WindProfileType": "LOG"}, "TurbSim refuses LOG"),
+        ({"WindProfileType": "LOG", "GridHeight": 130}, "gives no wind"),
+        ({"WindProfileType": "IEC", "HubHt": 20, "GridHeight": 13.4}, "z = 26.7 m"),
     ],
 )
 def test_what_is_lost_is_named_in_both_places(command, tmp_path, changes, named):
     _, result = imported(command, write_input(tmp_path, **changes))
-    assert named in result.stderr and named in result.stdout.partition("title:")[0]
+    heading = " ".join(result.stdout.partition("title:")[0].replace("#", "").split())
+    assert named in result.stderr and named in heading
 
 
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"TurbModel": "GP_LLJ"}, 'TurbModel: "GP_LLJ" has no counterpart'),
-        ({"WindProfileType": "JET"}, "WindProfileType"),
+        ({"TurbModel": "GP_LLJ"}, "as a `height_table`"),
+        ({"WindProfileType": "JET"}, "profile as a `table`"),
+        ({"TurbModel": "SMOOTH", "WrACT": True}, "WrACT: windgen makes no coherent structures"),
+        ({"TurbModel": "USRVKM", "WindProfileType": "PL"}, "must be USR"),
+        ({"IECturbc": "A+"}, "reads A+ as A"),
+        ({"NumGrid_Y": 3.5}, "whole number"),
+        ({"RandSeed2": "other"}, "RandSeed2"),
         ({"URef": "12,5"}, "URef: expected one value"),
         ({"URef": "default"}, "URef: needs a value"),
         ({"GridHeight": 150}, "reaches below the ground"),

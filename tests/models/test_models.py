@@ -23,8 +23,17 @@ PARAMETERS = {
         "asce7": {"exposure": "C"},
         "gb50009": {"terrain": "C"},
         "table": {"frequencies": [1e-3, 0.1, 1, 4], "densities": [50, 40, 4, 0.1]},
+        "height_table": {
+            "heights": [30, 30, 90, 90],
+            "frequencies": [1e-3, 4, 1e-3, 4],
+            "densities": [50, 0.1, 20, 0.2],
+        },
+        "von_karman_table": {"heights": [30, 90], "sigmas": [3, 2], "lengths": [80, 200]},
+        "tidal": {"depth": 150},
+        "river": {"depth": 150, "shear_step": 5},
     },
     Coherence: {
+        "general": {"decay": 10, "offset": 1e-3, "exponent": 0.25},
         "davenport": {"cx": 3, "cy": 10, "cz": 8},
         "iec": {"length": 340},
         "table": {"reduced_frequencies": [0, 0.1, 0.5], "values": [1, 0.4, 0]},

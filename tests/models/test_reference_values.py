@@ -56,6 +56,11 @@ def iec_karman_form(component, sigma, x):
     return sigma**2 * 2 * x * (1 + 189 * x**2) / (1 + 71 * x**2) ** (11 / 6)
 
 
+def water_form(a, b, share, shear):
+    x = 2 * pi * F / shear
+    return share * 4.5 * FRICTION**2 * exp(-2 * Z / 100) * a * x / (1 + b * x ** (5 / 3))
+
+
 def en1991_form(z, roughness, speed):
     length = 300 * (z / 200) ** (0.67 + 0.05 * log(roughness))
     return kaimal_form(6.8, 10.2, speed / log(z / roughness), length, speed)
@@ -105,6 +110,22 @@ KARMAN = model(
 X = F * 100 / U
 FROYA_X = 172 * F * 8 ** (2 / 3) * (U10 / 10) ** -0.75
 HUB = {"sigma": 3, "length": 120}
+BY_HEIGHT = model(
+    "height_table",
+    heights=[20, 20, 100, 100],
+    frequencies=[0.01, 1] * 2,
+    densities=[100, 0.01, 400, 0.04],
+)
+KARMAN_TABLE = model("von_karman_table", heights=[20, 100], sigmas=[4, 2], lengths=[100, 200])
+SMOOTH = {"u": (79, 263), "v": (13, 32), "w": (3.5, 8.6)}
+WATER = [
+    ("tidal", "u", 0.193, 0.201, 1),
+    ("tidal", "v", 0.053, 0.0234, 0.5),
+    ("tidal", "w", 0.0362, 0.0124, 0.2),
+    ("river", "u", 0.081, 0.16, 1),
+    ("river", "v", 0.056, 0.025, 0.5),
+    ("river", "w", 0.026, 0.02, 0.2),
+]
 
 # The model, the component, and f S at F.
 SPECTRA = [
@@ -138,6 +159,17 @@ SPECTRA = [
         (model("table", frequencies=[0.01, 1], densities=[100, 0.01]), c, [0, 0.2, 1 / 30, 0])
         for c in ("u", "v", "w", "uw")
     ),
+    *((BY_HEIGHT, c, [0, 0.65, 3.25 / 30, 0]) for c in ("u", "v", "w", "uw")),
+    *((KARMAN_TABLE, c, iec_karman_form(c, 2.5, F * 175 / U)) for c in "uvw"),
+    *((model("none"), c, 0) for c in "uvw"),
+    *(
+        (model("smooth"), c, FRICTION**2 * a * R / (1 + b * R ** (5 / 3)))
+        for c, (a, b) in SMOOTH.items()
+    ),
+    *(
+        (model(name, depth=100, shear_step=20), c, water_form(*constants, (30 * 2**0.2 - U) / 20))
+        for name, c, *constants in WATER
+    ),
 ]
 
 
@@ -146,6 +178,57 @@ def test_spectra(row):
     given, component, expected = row
     at = Layout(np.array([[0.0, 0, Z]]), Site.parse(SITE).flow).station(component, np.array([0]))
     np.testing.assert_allclose(F * Spectrum.parse(given).density(F, at), expected, rtol=1e-10)
+
+
+def smooth_form(component, zeta, n, depth):
+    """f S / u*^2, for an Obukhov length of -200 m in unstable air."""
+    if zeta >= 0:
+        (a, b), shear = SMOOTH[component], 1 + 4.7 * zeta
+        x = n / shear
+        return ((1 + 2.5 * zeta**0.6) ** 1.5 / shear) ** (2 / 3) * a * x / (1 + b * x ** (5 / 3))
+    e, large, p = Z / depth, n * depth / Z, (depth / 200) ** (2 / 3)
+    du, dv, across = 1 + 15 * e, 1 + 2.8 * e, 0.95 * p * large / (1 + 2 * large) ** (5 / 3)
+    slow, quick = {
+        "u": (
+            0.5 * p * large / (1 + 2.2 * large ** (5 / 3)),
+            105 * n / du / (1 + 33 * n / du) ** (5 / 3) / du ** (2 / 3),
+        ),
+        "v": (across, 17 * n / dv / (1 + 9.5 * n / dv) ** (5 / 3) / dv ** (2 / 3)),
+        "w": (
+            across * sqrt((n**2 + (0.3 * e) ** 2) / (n**2 + 0.0225)),
+            2 * n / (1 + 5.3 * n ** (5 / 3)),
+        ),
+    }[component]
+    return slow + quick * (1 - e) ** 2
+
+
+@pytest.mark.parametrize("component", "uvw")
+@pytest.mark.parametrize(
+    ("air", "zeta"),
+    [
+        ({"obukhov_length": 200}, 0.4),
+        ({"stability": 0.25}, 0.25),
+        ({"obukhov_length": -200}, -0.4),
+        ({"stability": -0.25}, -0.25),
+    ],
+)
+def test_the_smooth_spectrum_follows_the_stability(air, zeta, component):
+    flow = Site.parse(SITE | air | {"friction_velocity": 2, "mixing_height": 900}).flow
+    at = Layout(np.array([[0.0, 0, Z]]), flow).station(component, np.array([0]))
+    density = Spectrum.parse("smooth").density(F, at)
+    np.testing.assert_allclose(F * density, 4 * smooth_form(component, zeta, R, 900), rtol=1e-10)
+
+
+@pytest.mark.parametrize("length", [-40, -500, 150])
+def test_the_diabatic_profile_is_the_integral_of_businger_s_shear(length):
+    def shear(z):
+        return (1 + 5 * z / length if length > 0 else (1 - 15 * z / length) ** -0.25) / (0.4 * z)
+
+    flow = Site.parse(SITE | {"profile": "log", "obukhov_length": length}).flow
+    friction = flow.friction_velocity("this test")
+    for z in (5.0, 140.0):
+        assert flow.speed_at(z) == pytest.approx(30 + friction * quad(shear, 50, z)[0])
+    assert 30 == pytest.approx(friction * quad(shear, 0.1, 50)[0], rel=3e-3)  # noqa: SIM300
 
 
 MEAN = (U + 30 * 0.4**0.2) / 2
@@ -166,6 +249,11 @@ COHERENCES = [
         model("iec", length=340.2),
         [7, 3, 24],
         exp(-12 * sqrt((SLOW * 5 / 30) ** 2 + (0.12 * 5 / 340.2) ** 2)),
+    ),
+    (
+        model("general", decay=9, offset=0.002, exponent=0.5),
+        [20, 30, Z],
+        exp(-9 * sqrt(70 / 50) * sqrt((SLOW * 70 / 30) ** 2 + 0.14**2)),
     ),
     (model("froya"), [7, 5, Z], exp(-np.linalg.norm(FROYA_TERMS, axis=0) / U10)),
     (
@@ -208,6 +296,7 @@ PROFILES = [
     (model("power", exponent=0.5), [17.888544, 40, 120]),
     (model("power", exponent=0.5, min_height=40), [40, 40, 60]),
     (model("power", exponent=0.5, cutoff_height=22.5, gradient_height=40), [60, 60, 80]),
+    (model("h2l"), 40 + 16 / log(100) / 0.41 * log(HEIGHTS / 10)),
     (model("uniform"), [40, 40, 40]),
     (model("froya"), 40 * (1 + 0.0573 * sqrt(7) * log(HEIGHTS / 10))),
     (model("table", heights=[0, 20, 120], speeds=[30, 50, 60]), [32, 40, 57]),
