@@ -111,7 +111,7 @@ def simulate_to_file(
     path : str or path-like, optional
         It may hold `{realization}`, `{case}` and swept keys. Default: `output.path`, or else the
         config's name with the format's ending. A TurbSim input gets the files that it asks for:
-        beside it, or beside a path that ends in .sum.
+        beside it, or in a folder that ends in /, or beside a path that ends in .sum.
     format : str, optional
         One of those of `export`. Default: by the ending of `path`, or else HDF5.
     force : bool
@@ -670,6 +670,8 @@ def _campaign(
 
         kind = partial(format_for_input, translation.wanted, format, options)
         root = _files(config)[0].with_suffix("")
+        if pattern and pattern.endswith(("/", os.sep)):
+            root, pattern = _path(pattern) / root.name, None
         return Campaign(Sweep(translation.document(), overrides), pattern, root, kind)
     root = Path(next((each.stem for each in _files(config)), "wind"))
     sweep = Sweep(as_document(config), overrides)

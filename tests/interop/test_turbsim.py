@@ -119,6 +119,9 @@ def with_label(old, new):
         (lambda lines: [line.partition("   ")[0] for line in lines], ""),
         (lambda lines: [*lines, "====", "NOTE: Do not add or remove any lines in this file!"], ""),
         (lambda lines: [line.replace("70   HubHt", "\n70,HubHt") for line in lines], ""),
+        (lambda lines: [*lines[:2], "Runtime Echo options", *lines[3:]], ""),
+        (lambda lines: [each.replace("70   HubHt", "70 ! 2019 HubHt") for each in lines], ""),
+        (lambda lines: [*lines[:15], "False WrVTK", *lines[15:]], "WrVTK: unknown"),
         (with_label("GridWidth", "GridHeight"), "as in TurbSim it sets GridWidth"),
         (lambda lines: [line for line in lines if "Latitude" not in line], "read by its labels"),
         (lambda lines: with_label("URef", "Speed")(lines[:-13]), "URef: taken from line"),
@@ -130,6 +133,15 @@ def test_lines_count_by_their_place(command, tmp_path, edit, warning):
     config, result = imported(command, edited(path, edit))
     assert config.digest() == plain.digest()
     assert warning in result.stderr and bool(warning) == bool(result.stderr)
+
+
+def test_a_side_file_may_have_blank_lines_but_no_empty_cell(command, tmp_path):
+    path = write_input(tmp_path, WindProfileType="USR")
+    plain, table = imported(command, path)[0], tmp_path / "profiles.txt"
+    edited(table, lambda lines: [*lines[:4], "", *lines[4:12], "", *lines[12:]])
+    assert imported(command, path)[0].digest() == plain.digest()
+    edited(table, lambda lines: [*lines[:-1], "60,,0,1.5,90"])
+    assert "profiles.txt:16: expected" in command("import", "turbsim", path).stderr
 
 
 def test_turbsim_1_has_its_profiles_in_the_input(command, tmp_path):

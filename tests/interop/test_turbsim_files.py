@@ -42,7 +42,10 @@ def figure(text, label):
 def test_the_bladed_files_hold_the_same_wind(case):
     root, bts, wind = case
     summary, speed = root.with_suffix(".sum").read_text(), bts["uRef"]
-    assert re.search(r"(?is)^(?:(?!hub height).)*\s70  Hub height.*UBar.*Offset.*PERIODIC", summary)
+    assert re.search(
+        r"(?is)^(?:(?!clockwise).)* F  Clockwise(?:(?!hub height).)*\s70  Hub height.*UBar.*Offset.*PERIODIC",
+        summary,
+    )
     scales = [
         figure(summary, rf"TI\({c}\)")[0] * sign for c, sign in zip("uvw", [1, -1, 1], strict=True)
     ]
@@ -133,10 +136,14 @@ def test_the_imported_config_gives_the_very_same_file(command, tmp_path, changes
 
 
 def test_the_files_go_beside_the_input_and_replace_nothing_unasked(command, tmp_path):
-    (folder := tmp_path / "a {b}").mkdir()
+    (folder := tmp_path / "a {b").mkdir()
     path = write_input(folder, **SHORT, WrFHHTP=True, WindProfileType="USR", ProfileFile="case.dat")
     (folder / "profiles.txt").rename(folder / "case.dat")
     assert "case.dat is also the input" in command("simulate", path, "--force").stderr
+    assert (
+        "is also the input"
+        in command("simulate", path, "--force", "-o", folder / "case.dat").stderr
+    )
     assert not list(folder.glob("*.bts"))
     assert command("simulate", path, "-o", "out/x.sum").stdout.split() == [
         f"out{os.sep}x.{end}" for end in ("bts", "dat", "sum")

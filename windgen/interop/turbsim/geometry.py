@@ -74,7 +74,7 @@ def time_steps(given: InputFile, width: float, hub_speed: float, has_records: bo
 
     usable = None
     if given.word("UsableTime", "ALL") != "ALL":
-        usable = steps("UsableTime", dt, np.float32(width) / np.float32(hub_speed))
+        usable = steps("UsableTime", 1e-7, np.float32(width) / np.float32(hub_speed))
     period = fft_length(
         max(steps("AnalysisTime", 2 * dt), usable or 0) + 1, -1 if has_records else 1
     )

@@ -14,9 +14,9 @@ from windgen.tables.encoding import decode, read_bytes
 
 _MAX_BYTES = 200 * 10**6
 _MOST_LINES, _LONGEST_LINE = 1000, 2000
-# With more labels out of place than this, lines have been added or lost.
-_MOST_MISPLACED = 4
-_WORD = re.compile(r""""[^"]*"|'[^']*'|[^\s,"'!]+""")
+# Where more parameters than this have given their line to another, the lines have moved.
+_MOST_LOST = 1
+_WORD = re.compile(r""""[^"]*"|'[^']*'|!|[^\s,"!]+""")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?")
 _NAMES = {name.lower(): name for name in [*PARAMETERS, *APPENDED]}
 
@@ -42,12 +42,12 @@ class _Setting(NamedTuple):
     @classmethod
     def of(cls, line: int, text: str) -> "_Setting | None":
         """None for a blank line, a heading or a comment."""
-        words = [each.strip("\"'") for each in _WORD.findall(text[:_LONGEST_LINE])]
+        words = _WORD.findall(text[:_LONGEST_LINE])
         if not words or text.lstrip().startswith(("--", "==", "!", "#", "...")):
             return None
-        first, *rest = words
-        numbers = list(takewhile(_NUMBER.fullmatch, rest))
-        labels = list(takewhile(lambda word: word != "-", rest[len(numbers) :]))[:3]
+        first, *rest = (each.strip("\"'") for each in words)
+        numbers = list(takewhile(_NUMBER.fullmatch, rest if first == words[0] else ()))
+        labels = [each for each in takewhile("-".__ne__, rest[len(numbers) :]) if each != "!"][:3]
         known = (_NAMES.get(re.sub("[():]", "", each).lower()) for each in labels)
         return cls(line, [first, *numbers], next(filter(None, known), "".join(labels[:1])))
 
@@ -77,7 +77,8 @@ class InputFile:
             return [key for key, own in settings.items() if key != own.label in _NAMES.values()]
 
         placed = min(filter(None, map(self._placed, LAYOUTS)), key=_unlike_labels, default={})
-        if not placed or len(misplaced(placed)) > _MOST_MISPLACED:
+        labels = {each.label for each in placed.values()}
+        if not placed or len({*misplaced(placed)} - labels) > _MOST_LOST:
             return {}
         for name in misplaced(placed):
             line, _, label = placed[name]
@@ -97,7 +98,9 @@ class InputFile:
             setting = self._found.get(line or 0)
             if name and setting:
                 placed[name] = setting
-            elif name or (setting and setting.label in PARAMETERS and (line or 0) > 2):
+            elif name or (
+                setting and setting.label in PARAMETERS and setting.is_plausible and (line or 0) > 2
+            ):
                 return {}
         return placed
 
@@ -109,8 +112,8 @@ class InputFile:
             settings[name] = each
         self.differs(
             "layout",
-            "lines are missing or added, so TurbSim would misread this file; it is read by its "
-            "labels, with defaults for the rest",
+            "its lines are not where any TurbSim expects them, so it is read by its labels, with "
+            "defaults for the rest",
         )
         return settings
 
@@ -124,7 +127,7 @@ class InputFile:
                 gap = PARAMETERS[PARAMETERS.index(before) + 1 : PARAMETERS.index(after)]
             if each.label in _NAMES.values():
                 yield each.label, each
-            elif len(gap) == 1 and gap[0] not in labels:
+            elif len(gap) == 1 and gap[0] not in (*labels, "Clockwise"):
                 self.differs(gap[0], f"taken from line {each.line}, by its place")
                 yield gap[0], each
             elif each.is_plausible or (before in PARAMETERS and after in PARAMETERS):
@@ -149,6 +152,8 @@ class InputFile:
     def given(self, name: str) -> list[str]:
         """Its values as typed; none if it is absent or says "default"."""
         self._asked.add(name)
+        if name in self and self.lines[self.line_of(name) - 1].lstrip().startswith(","):
+            raise self.refusal(name, "starts with a comma, so TurbSim reads no value; remove it")
         values = self._settings[name].values if name in self else []
         return [] if values and values[0].strip().lower() == "default" else values
 
@@ -203,7 +208,11 @@ class InputFile:
     def unasked(self) -> list[str]:
         """Those that have had no effect, and are not left at "default"."""
         unasked = [name for name in self._settings if name not in self._asked]
-        return [name for name in unasked if name in PARAMETERS and self.given(name)]
+        return [
+            n
+            for n in unasked
+            if n in PARAMETERS and self._settings[n].values[0].lower() != "default"
+        ]
 
 
 def _unlike_labels(settings: dict[str, _Setting]) -> int:

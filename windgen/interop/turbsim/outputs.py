@@ -19,7 +19,6 @@ from windgen.interop.turbsim.summary import summary_lines
 from windgen.interop.uniform import hub_of_field, write_uniform
 from windgen.run.file_format import FileFormat
 from windgen.run.plan import Plan
-from windgen.storage.atomic import check_replaceable
 
 ENDINGS = {
     "WrADFF": (".bts",),
@@ -39,7 +38,6 @@ class WantedFiles(NamedTuple):
     flags: frozenset[str]
     differing: Sequence[str]
     """The parameters that the run warns of."""
-    inputs: Sequence[Path]
 
     def paths(self, summary: Path) -> dict[str, list[Path]]:
         root = summary.name[: -len(SUMMARY)]
@@ -113,11 +111,6 @@ class TurbSimFormat(ExportedFormat):
 
     def size(self, config: Config) -> int:
         return super().size(config) // TurbSimFiles.sample_bytes * self._wanted.sample_bytes
-
-    def check(self, plan: Plan, path: Path, force: bool) -> None:
-        for each in self.paths(path):
-            check_replaceable(each, force, self._wanted.inputs)
-        super().check(plan, path, force)
 
     def _exporter(
         self, plan: Plan, realization: int, arrays: dict[str, Any], path: Path, force: bool

@@ -10,7 +10,7 @@ from windgen._util.arrays import Array
 from windgen.errors import InputError
 from windgen.interop.turbsim.input_file import InputFile, read_lines
 from windgen.tables.records.record import Request
-from windgen.tables.records.turbsim import leading_numbers, read_time_series
+from windgen.tables.records.turbsim import leading_numbers, read_time_series, value_lines
 
 
 class UserTable(NamedTuple):
@@ -37,11 +37,13 @@ def read_spectra(given: InputFile) -> UserTable:
 
 def _table(path: Path, lines: list[str], start: int, columns: int) -> UserTable:
     numbers = partial(leading_numbers, path, lines)
-    count, *scales = (numbers(index, 1)[0] for index in range(start, start + 4))
+    head = value_lines(lines, start, 4)
+    count, *scales = (numbers(index, 1)[0] for index in head)
     if not 1 <= count <= len(lines) or not count.is_integer():
         raise InputError(f"{path}:{start + 1}: expected the number of rows, got {count:g}")
-    filled = [index for index in range(start + 8, len(lines)) if lines[index].strip()]
-    rows = np.array([numbers(index, columns) for index in [*filled, len(lines)][: int(count)]])
+    rows = np.array(
+        [numbers(each, columns) for each in value_lines(lines, head[-1] + 5, int(count))]
+    )
     if not np.isfinite([*scales, *rows.ravel()]).all():
         raise InputError(f"{path} holds a value that is not a finite number")
     if len(set(rows[:, 0])) < len(rows):
@@ -56,7 +58,7 @@ class TimeSeries:
         self.path = given.file("UserFile")
         lines = read_lines(self.path)
         records = read_time_series(self.path, lines, Request()).records
-        reference = leading_numbers(self.path, lines, 5, 1)[0]
+        reference = leading_numbers(self.path, lines, value_lines(lines, 3, 3)[2], 1)[0]
         if reference not in range(1, len(records) + 1):
             raise InputError(f"{self.path}:6: expected RefPtID from 1 to {len(records)}")
         self.reference = int(reference) - 1
@@ -67,5 +69,12 @@ class TimeSeries:
         x, y, z = np.array(
             [[np.nanmean(each.speeds.get(name, 0.0)) for each in records] for name in "uvw"]
         )
+        if self.components == ["u"] and x.min() < 0:
+            raise InputError(f"{self.path}: u has a negative mean; reverse it, and use HFlowAng")
+        self.constant = [
+            name
+            for name in self.components
+            if not any(np.ptp(each.speeds[name]) for each in records)
+        ]
         self.speeds = np.linalg.norm([x, y, z], axis=0)
         self.angles, self.inclinations = np.degrees(np.arctan2([y, z], [x, np.hypot(x, y)]))

@@ -140,7 +140,9 @@ class TurbSimSite:
             columns = [series.places[:, 2], series.speeds, series.angles, series.inclinations]
         else:
             columns = [*(rows := read_profiles(self._given, 3).rows).T, np.zeros(len(rows))]
-        columns[2] = np.unwrap((columns[2] + 180) % 360 - 180, period=360)
+            columns[2] = columns[2] % 360
+        columns[2] = np.unwrap(columns[2], period=360)
+        columns[2] = columns[2] - 360 * (columns[2][0] > 180)
         return np.array(columns)
 
     def _tabulated(self, z: Array, row: int) -> Array:

@@ -17,16 +17,16 @@ def summary_lines(
     """`whole` and the hub's `columns` span the analysis time. No text of the user's may enter."""
     field, mesh = whole.field, whole.mesh
     yield f"Summary written by windgen {__version__}. Its statistics span the analysis time."
-    if differing:
-        yield f"The run warned of: {', '.join(differing)}."
-    yield ""
+    if named := [each for each in differing if each != "Clockwise"]:  # InflowWind looks for that.
+        yield f"The run warned of: {', '.join(named)}."
+    yield from ("", f"{'F':>12}  Clockwise rotation when looking downwind?")
     settings = {
         "Random seed #1": (field.attrs["seed"] + 2**31) % 2**32 - 2**31,
         "Vertical grid-point matrix dimension": len(mesh.z),
         "Horizontal grid-point matrix dimension": len(mesh.y),
         "Time step [seconds]": whole.dt,
         "Analysis time [seconds]": len(whole.steps) * whole.dt,
-        "Usable output time [seconds]": written * whole.dt,
+        "Length of the output [seconds]": written * whole.dt,
         "Hub height [m]": whole.hub_height,
         "Grid height [m]": np.ptp(mesh.z),
         "Grid width [m]": np.ptp(mesh.y),
@@ -35,6 +35,7 @@ def summary_lines(
     yield from ("", "Turbulence Simulation Scaling Parameter Summary:", "")
     figures = {
         "Mean wind speed at hub height": f"{whole.hub_speed:9.3f} m/s",
+        "Height of the point for the hub's statistics": f"{field.z[hub]:9.3f} m",
         "Equivalent power law exponent (upper rotor disk)": f"{shear_exponent(field, hub):9.3f}",
         "Nyquist frequency of turbulent wind field": f"{0.5 / whole.dt:9.3f} Hz",
         "Number of time steps in the FFT": f"{len(whole.steps):9d}",
@@ -42,7 +43,7 @@ def summary_lines(
     }
     yield from (f"   {label:<48} = {value}" for label, value in figures.items())
     yield from _profile(whole, hub)
-    yield from _hub_statistics(columns, whole.hub_speed)
+    yield from _hub_statistics(columns, field.mean_speed[hub])
     yield from _grid_sigmas(whole)
 
 

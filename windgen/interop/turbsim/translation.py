@@ -167,13 +167,16 @@ class Translation:
         if "WrBLFF" in flags and given.flag("Clockwise"):
             given.notes.append("despite Clockwise, y ascends in the .wnd, and the .sum says so")
         about = list(dict.fromkeys(given.differences.values()))
-        return WantedFiles(
-            frozenset(flags), [each for each in about if each in PARAMETERS], given.side_files
-        )
+        return WantedFiles(frozenset(flags), [each for each in about if each in PARAMETERS])
 
     def document(self) -> Document:
         name = f"the config made from {self._given.path}"
-        return Document(name, self._sections, warnings=self.differences, notes=self._given.notes)
+        document = Document(
+            name, self._sections, warnings=self.differences, notes=self._given.notes
+        )
+        for path in self._given.side_files:  # So that no output replaces them.
+            document.read(str(path.absolute()))
+        return document
 
     def text(self) -> str:
         """As commented YAML."""

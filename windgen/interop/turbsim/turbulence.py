@@ -74,7 +74,9 @@ class TurbSimTurbulence:
             depth, step = self.wind.reference[1], self.geometry.dz
             water = {"model": model.lower(), "depth": depth, "shear_step": step}
             return dict.fromkeys("uvw", water)
-        return dict.fromkeys("uvw", "measured_by_height" if self.series else "smooth")
+        if series := self.series:
+            return {c: "none" if c in series.constant else "measured_by_height" for c in "uvw"}
+        return dict.fromkeys("uvw", "smooth")
 
     def _coherence(self, name: str, usual: dict[str, Any]) -> Any:
         given, index = self.given, "uvw".index(name)

@@ -46,7 +46,7 @@ class DiskState:
     def __init__(self, tasks: Tasks, kind: FileFormat, options: CampaignOptions) -> None:
         self._format = kind
         self._tasks = tasks
-        self._options = options
+        self._options, self._sources = options, options.sources
         self._names_in = cache(_names_in)  # Listing a folder once is quicker than trying each path.
         self.done: set[int] = set()
         self.broken: set[int] = set()
@@ -61,6 +61,10 @@ class DiskState:
         offset, known = case.index * self._tasks.realizations, len(self.done)
         realizations = range(numbers.start - offset, numbers.stop - offset)
         candidates = self._candidates(self._tasks.templates[case.index], realizations)
+        self._sources = [
+            *self._options.sources,
+            *(path for path, _ in config.origin.files.values()),
+        ]
         digest = config.digest() if self._options.resume else ""
         # The first is always tried, which shows a path that the system cannot take.
         for realization in sorted({realizations[0], *candidates}):
@@ -98,4 +102,4 @@ class DiskState:
                     "again"
                 )
         for path in self._format.paths(task.path):
-            check_replaceable(path, options.force or number in self.broken, options.sources)
+            check_replaceable(path, options.force or number in self.broken, self._sources)

@@ -1,9 +1,11 @@
 """TurbSim's time series and its full-field .bts, as records."""
 
+import re
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,22 +31,30 @@ PERIODIC, NOT_PERIODIC = 8, 7
 
 def leading_numbers(path: Path, lines: list[str], index: int, count: int) -> list[float]:
     """The first values on a line of one of TurbSim's files."""
-    words = lines[index].replace(",", " ").split()[:count] if index < len(lines) else []
+    words = re.split(r"\s*,\s*|\s+", lines[index].strip())[:count] if index < len(lines) else []
     with suppress(ValueError):
         if len(words) == count:
             return [float(word.lower().replace("d", "e")) for word in words]
-    raise InputError(f"{path}:{index + 1}: expected {count} numbers, as TurbSim does here")
+    raise InputError(f"{path}:{index + 1}: expected this line to start with {count} numbers")
+
+
+def value_lines(lines: list[str], start: int, count: int) -> list[int]:
+    """The indices of the next so many lines. Fortran passes over blank ones."""
+    filled = (index for index in range(start, len(lines)) if lines[index].strip())
+    return list(islice(chain(filled, repeat(len(lines))), count))
 
 
 def read_time_series(path: Path, lines: list[str], request: Request) -> RecordFile:
     """As in TurbSim, lines count by position, and values beyond those needed are ignored."""
     numbers = partial(leading_numbers, path, lines)
-    components, points = (numbers(index, 1)[0] for index in (3, 4))
+    head = value_lines(lines, 3, 3)
+    components, points = (numbers(index, 1)[0] for index in head[:2])
     if components not in (1, 2, 3) or not 1 <= points < len(lines) or not points.is_integer():
         raise InputError(f"{path}:4: expected nComp from 1 to 3, and then the number of points")
     width, count = int(components), int(points)
-    places: list[Place] = [(None, y, z) for y, z in (numbers(8 + i, 2) for i in range(count))]
-    filled = [index for index in range(11 + count, len(lines)) if lines[index].strip(" ,\t\r")]
+    listed = value_lines(lines, head[-1] + 3, count)
+    places: list[Place] = [(None, y, z) for y, z in (numbers(index, 2) for index in listed)]
+    filled = [index for index in range(listed[-1] + 4, len(lines)) if lines[index].strip(" ,\t\r")]
     while filled and not looks_numeric(lines[filled[-1]].replace(",", " ").split()[0]):
         filled.pop()  # TurbSim stops at a footer.
     rows = np.array([numbers(index, 1 + width * count) for index in filled or [len(lines)]])
