@@ -20,6 +20,7 @@ SECTIONS = {
     "Turbulence": "turbulence",
     "Component": "u, v, w",
     "Coupling": "uw",
+    "Stresses": "stresses",
     "Simulation": "simulation",
     "Output": "output",
     "PowerLaw": "power law",

@@ -42,10 +42,8 @@ def figure(text, label):
 def test_the_bladed_files_hold_the_same_wind(case):
     root, bts, wind = case
     summary, speed = root.with_suffix(".sum").read_text(), bts["uRef"]
-    assert re.search(
-        r"(?is)^(?:(?!clockwise).)* F  Clockwise(?:(?!hub height).)*\s70  Hub height.*UBar.*Offset.*PERIODIC",
-        summary,
-    )
+    marks = re.findall(r"(?i)(\S+) +clockwise|(\S+) +hub height \[|(ubar|offset|periodic)", summary)
+    assert ["".join(each) for each in marks] == ["F", "70", "UBar", "Offset", "PERIODIC"]
     scales = [
         figure(summary, rf"TI\({c}\)")[0] * sign for c, sign in zip("uvw", [1, -1, 1], strict=True)
     ]

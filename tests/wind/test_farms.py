@@ -44,12 +44,17 @@ def low(command):
 def test_the_boxes_agree_at_every_shared_point_and_time(low, name, error, x, duration):
     records = {"measurements": [{"file": name, "advect": bool(x)}]}
     # A part of the field has a mean of its own, which is kept.
-    with pytest.warns(windgen.WindgenWarning, match="keeps that") if duration else np.errstate():
+    with (
+        pytest.warns(windgen.WindgenWarning, match="keeps that|they part")
+        if duration
+        else np.errstate()
+    ):
         high = windgen.simulate(box(5, x, dt=0.25, duration=duration, seed=2) | records)
     shared = totals(high)[:, SHARED, ::8]
     np.testing.assert_allclose(
         shared, np.roll(low, x // 16, axis=2)[..., : shared.shape[2]], atol=error
     )
+    np.testing.assert_allclose(high["v"].mean(axis=1)[SHARED], shared[1].mean(axis=1), atol=1e-5)
     np.testing.assert_array_equal(windgen.simulate(high)["u"], high["u"])
 
 
@@ -61,6 +66,29 @@ def test_shared_points_keep_their_quick_gusts_and_no_point_gains_a_mean(low):
     # Each ratio scatters by at most 1, and by the conditioning they lack under 1 %.
     assert ratios.mean() == pytest.approx(1, abs=0.01 + 3 / np.sqrt(ratios.size))
     assert np.abs(high["u"].mean(axis=1)).max() < 1e-5
+
+
+@pytest.mark.parametrize("name", ["low.h5", "low.bts"])
+def test_boxes_in_a_turned_wind_agree_in_the_sites_axes(command, name):
+    turned = {"site": {"speed": 8, "height": 90, "flow_angle": 15, "inclination": 5, "veer": 0.1}}
+    command("simulate", box(3, dt=2, duration=40) | turned, "-o", name)
+    command("export", "low.h5", "-o", "low.bts")
+    high = box(5, dt=1) | turned | {"measurements": [{"file": name}]}
+    assert "mean" not in command("simulate", high, "-o", "high.bts", "-q").stderr
+    low, high = (TurbSimFile(each)["u"] for each in ("low.bts", "high.bts"))
+    np.testing.assert_allclose(high[:, ::2, ::2, ::2], low, atol=4e-4)
+
+
+def test_the_same_seed_gives_the_two_boxes_independent_random_numbers(low):
+    """v is independent between points, so an unshared one is the free field's own."""
+    independent = {"turbulence": {"v": {"coherence": "none"}}}
+    config = box(5, dt=2, duration=200) | independent
+    free, high = (
+        windgen.simulate(config | more)["v"][1]
+        for more in ({}, {"measurements": [{"file": "low.h5"}]})
+    )
+    phases = np.exp(1j * np.angle(np.fft.rfft(free) / np.fft.rfft(high))[1:-1])
+    assert abs(phases.mean()) < 3 / np.sqrt(len(phases))
 
 
 def test_the_correction_is_the_gaussian_conditional_mean_in_time():
@@ -100,6 +128,12 @@ def test_of_a_large_field_only_the_places_near_the_points_are_used(command):
     ("config", "entry", "message"),
     [
         (box(5, 100, dt=0.25), {"advect": True}, "multiple of 16 m"),
+        (box(5, dt=0.25, duration=100), {}, "does not repeat after 100 s"),
+        (
+            box(5, dt=0.25) | {"site": {"speed": 8, "height": 90, "flow_angle": 2}},
+            {},
+            "angles under",
+        ),
         (box(5, dt=0.8), {}, "use a simulation.dt that divides them"),
         (box(5, dt=0.25) | {"site": {"speed": 8.2, "height": 90}}, {}, "differ from the profile"),
     ],

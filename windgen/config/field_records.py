@@ -10,6 +10,8 @@ from windgen.models.registry import Unsuitable
 from windgen.tables.records.record import SAME_POINT, Place, Record, RecordFile
 
 _MOST_BEYOND = 32
+_ALONG_X = 10.0
+"""In degrees."""
 _SAME_TIME = 1e-3
 """As a share of a step."""
 
@@ -29,7 +31,7 @@ def advected(file: RecordFile, positions: Array | None, notes: list[str]) -> lis
         raise Unsuitable("advect", f"is for a stored field or a .bts, not {file.format}; remove it")
     if file.simulated.x is None or positions is None or np.ptp(positions[:, 0]) > SAME_POINT:
         raise Unsuitable("advect", "needs the field at one x, and valid points at one x")
-    if not file.simulated.is_periodic:
+    if not file.simulated.period:
         raise Unsuitable("advect", "needs a periodic field; simulate one whole period of it")
     x, time = float(positions[0, 0]), file.records[0].time
     delay, dt = (x - file.simulated.x) / file.simulated.hub_speed, time[1] - time[0]
@@ -41,6 +43,10 @@ def advected(file: RecordFile, positions: Array | None, notes: list[str]) -> lis
             f"{delay:.6g} s is no whole number of its steps, so a solver that interpolates it "
             "linearly finds a smoother wind than this one passes through. They agree where x is a "
             f"multiple of {file.simulated.hub_speed * dt:.6g} m"
+        )
+    if abs(angle := _direction(file.records[len(file.records) // 2])) > _ALONG_X:
+        file.warnings.append(
+            f"its wind blows at {angle:.0f} degrees to x, but as in OpenFAST it is carried along x"
         )
     turns = np.exp(-2j * np.pi * np.fft.rfftfreq(len(time), dt) * delay)
     return [
@@ -54,3 +60,9 @@ def advected(file: RecordFile, positions: Array | None, notes: list[str]) -> lis
         )
         for record in file.records
     ]
+
+
+def _direction(record: Record) -> float:
+    """Of its mean wind, in degrees from x."""
+    u, v = (np.mean(record.speeds.get(name, 0.0)) for name in "uv")
+    return float(np.angle((u + 1j * v) * np.exp(1j * np.radians((record.angles or [0])[0])), True))

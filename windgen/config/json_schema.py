@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
-from windgen.config.measurements import MEASURED, MEASURED_BY_HEIGHT
+from windgen.config.record_estimates import MEASURED, MEASURED_BY_HEIGHT
 from windgen.config.schema import Config
 from windgen.config.standard import FAMILIES
 from windgen.models.plugins import load_installed

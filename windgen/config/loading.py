@@ -12,8 +12,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from windgen.config.checks import cross_check, missing_wind
 from windgen.config.document import Document, snapshot, texts_in
-from windgen.config.measurements import with_measured_points, with_measurements
 from windgen.config.punctuation import read_user_yaml
+from windgen.config.record_fitting import in_wind_axes, with_measured_points, with_measurements
 from windgen.config.schema import Config, Origin
 from windgen.config.site import with_mean_speed
 from windgen.config.standard import StandardMerge, with_standard
@@ -143,6 +143,9 @@ def checked(document: Document, overrides: Mapping[str, Any] | None = None) -> C
         if config.measurements and config.points:
             points = with_measured_points(config.points, config.measurements)
             config = config.model_copy(update={"points": points})
+        if config.measurements and config.site:
+            turned = tuple(in_wind_axes(each, config.site.flow) for each in config.measurements)
+            config = config.model_copy(update={"measurements": turned})
         sections = dict(config)
     except Problems as error:
         found += [each for each in error.problems if each.key not in {gap.key for gap in found}]

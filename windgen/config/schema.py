@@ -190,7 +190,7 @@ class Config(Parameters, metaclass=_Checking):
             return []
         nearest, dt = self.all_points.nearest, self.simulation.time_step
         return [
-            MeasuredPoint(nearest(m.at), m.speeds, m.f_up, round(m.dt / dt), bool(m.keep_mean))
+            MeasuredPoint(nearest(m.at), m.speeds, m.f_up, round(m.dt / dt), m.keeps_mean)
             for m in self.measurements
             if m.at and m.dt
         ]

@@ -35,7 +35,11 @@ class Site(Parameters):
     )
     profile: Profile | None = Field(None, description="Mean speed against height. Default: log.")
     friction_velocity: Number | None = Field(
-        None, ge=1e-4, le=30, description="u* in m/s. Default: 0.4 speed / ln(height / roughness)."
+        None,
+        ge=1e-4,
+        le=30,
+        description="u* in m/s. Default: 0.4 speed / (ln(height / roughness) - psi); "
+        "in neutral air psi is 0.",
     )
     flow_angle: Number = Field(
         0.0,

@@ -1,6 +1,7 @@
 """One case: its seed, its resources, and its wind and sea."""
 
 import secrets
+import zlib
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -79,7 +80,18 @@ class Plan:
     def wind_stream(self, realization: int) -> RandomStream:
         settings = self.config.simulation
         is_gaussian = settings.amplitudes == "gaussian"
-        return RandomStream(self.seed, realization, settings.stream, is_gaussian=is_gaussian)
+        stream = settings.stream ^ self._apart_from_records
+        return RandomStream(self.seed, realization, stream, is_gaussian=is_gaussian)
+
+    @cached_property
+    def _apart_from_records(self) -> int:
+        """Changes the stream, since another field's records may come from this very seed.
+
+        It follows their places and steps, which differ along a chain of finer and finer fields.
+        """
+        records = [each for each in self.config.measurements if each.simulated]
+        shapes = (f"{x:.3f}" for each in records for x in (*(each.at or ()), each.dt or 0))
+        return zlib.crc32(" ".join(shapes).encode())
 
     def sea_stream(self, realization: int) -> RandomStream:
         return replace(self.wind_stream(realization), source=_SEA_SOURCE)

@@ -80,7 +80,9 @@ def field_records(path: Path, data: bytes, request: Request) -> RecordFile | Non
             speeds = {name: field[name][point].astype(float) for name in names}
             if "u" in speeds:
                 speeds["u"] += field.mean_speed[point] * factor
-            records.append(Record(tuple(map(float, at)), field.time, speeds))
+            angles = float(field.flow_angle[point]), float(field.inclination[point])
+            records.append(Record(tuple(map(float, at)), field.time, speeds, angles=angles))
         plane = float(field.x[0]) if np.ptp(field.x) <= SAME_POINT else None
-        made = SimulatedField(plane, hub_of(field, np.arange(len(field.x)))[1], is_periodic(field))
+        period = len(field.time) * field.attrs["dt"] if is_periodic(field) else None
+        made = SimulatedField(plane, hub_of(field, np.arange(len(field.x)))[1], period)
     return RecordFile("a windgen field", records, [f"{', '.join(names)} (m/s)"], simulated=made)

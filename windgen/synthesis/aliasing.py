@@ -60,4 +60,7 @@ def spread_in_time(
             lines[:, run] = parts[..., 0] + 1j * parts[..., 1]
     spread = np.fft.ifft(stride * lines.reshape(-1, len(rows)), axis=0).real.T[:, : grid.steps]
     spread[:, ::stride] = samples
+    if grid.holds_whole_periods:  # The free steps take up any mean that is left.
+        is_free = np.arange(grid.steps) % stride > 0
+        spread -= is_free * spread.sum(axis=1, keepdims=True) / is_free.sum()
     return spread

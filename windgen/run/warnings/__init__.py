@@ -73,25 +73,26 @@ def _record_warnings(plan: WindPlan) -> Iterator[str]:
         means = {name: float(np.mean(values)) for name, values in record.speeds.items()}
         speed = layout.speed[layout.place_of[point]]
         where = f"the record at {list(record.at or ())}"
-        if record.keep_mean:
-            offsets.append(means.get("u", speed) / speed - 1)
+        sideways = max(abs(means.get(name, 0)) for name in "vw")
+        if record.keeps_mean:
+            offsets.append(max(abs(means.get("u", speed) - speed), sideways) / speed)
         elif abs(means.get("u", speed) / speed - 1) > _MEAN_WORTH_A_WARNING:
             yield (
                 f"{where} has a mean of {means['u']:.3g} m/s and the profile {speed:.3g} m/s; the "
                 "field takes its fluctuation only. See `profile: measured`, and check its `units`"
             )
-        sideways = max(abs(means.get(name, 0)) for name in "vw")
-        if sideways > _SKEW_WORTH_A_WARNING * speed:
+        if sideways > _SKEW_WORTH_A_WARNING * speed and not record.keeps_mean:
             yield (
                 f"{where} has a mean v or w, so it is not in the axes of the mean wind; add "
                 "`axes: instrument`"
             )
         if unused := [name for name in means if name not in plan.target.components]:
             yield f"the records of {' and '.join(unused)} are unused; add them under turbulence"
-    if abs(worst := max(offsets, key=abs, default=0)) > _KEPT_MEAN_WORTH_A_WARNING:
+    if (worst := max(offsets, default=0)) > _KEPT_MEAN_WORTH_A_WARNING:
         yield (
-            f"the records' mean speeds differ from the profile by up to {worst:+.1%}, and the "
-            "field keeps that at their points; check `site`, or set their keep_mean to false"
+            f"the records' mean velocities differ from the profile by up to {worst:.1%}, and the "
+            "field keeps that at their points. A part of a longer field has such means; otherwise "
+            "check the speed and angles under `site`"
         )
 
 
@@ -110,7 +111,10 @@ def _stability_warnings(plan: WindPlan) -> Iterator[str]:
     if air.inverse_length < 0 and any(is_smooth.values()) and top > (air.mixing_height or np.inf):
         yield "some points lie above site.mixing_height, where the smooth spectrum does not hold"
     if not (any(is_smooth.values()) or isinstance(flow.profile, LogProfile)):
-        yield "the site's stability shapes only the log profile and the smooth spectrum; use one"
+        yield (
+            "this profile and these spectra keep their neutral forms, and the stability changes "
+            "only the default friction velocity; use the log profile or the smooth spectrum"
+        )
 
 
 def all_warnings(plan: Plan) -> list[str]:
@@ -128,7 +132,12 @@ def notes(plan: Plan) -> Iterator[str]:
         yield f'the places of records are among the points, in the group "{MEASURED_GROUP}"'
     if plan.wind and (hub := plan.wind.hub):
         place = ", ".join(f"{each:g}" for each in plan.config.all_points.positions[hub.point])
-        yield f"the hub is point {hub.point}, at [{place}]"
+        storm = (
+            "; its statistics are exact before the storm modulates them"
+            if plan.config.nonstationary
+            else ""
+        )
+        yield f"the hub is point {hub.point}, at [{place}]{storm}"
     if usable := plan.config.output.usable_time:
         yield f"HDF5 and HAWC2 hold the whole duration, and other formats the first {usable:g} s"
     unused = plan.config.simulation.unused_keys(plan.wind.generator if plan.wind else None)

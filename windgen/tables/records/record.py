@@ -64,6 +64,8 @@ class Record:
     """Total speeds of any of u, v and w; nan in a gap."""
     is_by_compass: bool = False
     """Whether u and v point east and north."""
+    angles: tuple[float, float] | None = None
+    """The flow angle and inclination of u in degrees, if the file gives them."""
 
     def after(self, seconds: float) -> "Record":
         kept = self.time >= self.time[0] + seconds - 1e-5 if seconds else slice(None)
@@ -78,7 +80,8 @@ class SimulatedField(NamedTuple):
     x: float | None
     """Its plane, if it lies in one across x."""
     hub_speed: float
-    is_periodic: bool
+    period: float | None
+    """Its length in s, if it is periodic."""
 
 
 @dataclass(frozen=True)

@@ -128,8 +128,11 @@ def read_bts(path: Path, data: bytes, request: Request) -> RecordFile:
             at,
             time,
             dict(zip("uvw", ((stored[:, columns[places[i]]] - offsets) / slopes).T, strict=True)),
+            angles=(0.0, 0.0),
         )
         for i, at in chosen
     ]
-    field = SimulatedField(0.0, header.hub_speed, header.kind == PERIODIC)
+    field = SimulatedField(
+        0.0, header.hub_speed, header.steps * header.dt if header.kind == PERIODIC else None
+    )
     return RecordFile("TurbSim .bts", records, ["u, v, w (m/s)"], simulated=field)
