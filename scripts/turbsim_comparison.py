@@ -23,7 +23,7 @@ from windgen.tables.records.turbsim import BTS_HEADER, BtsHeader
 
 SEEDS = 12
 FALSE_ALARM = 1e-6
-"""For each statistic. A run of 200 inputs has about 9,000."""
+"""For each statistic. A run of 240 inputs has about 7,000."""
 INDEPENDENT = {"ScaleIEC": 0} | dict.fromkeys(
     ["SCMod1", "SCMod2", "SCMod3", "PC_UW", "PC_UV", "PC_VW"], "NONE"
 )
@@ -172,7 +172,7 @@ def compare(program: str, number: int) -> tuple[str, dict[str, float], str]:
         return values["TurbModel"], found, "\n".join([said, *(each[2] for each in runs)])
 
 
-def main(program: str, count: str = "200", first: str = "0") -> int:
+def main(program: str, count: str = "240", first: str = "0") -> int:
     numbers, tally = range(int(first), int(first) + int(count)), Counter[tuple[str, str]]()
     with ProcessPoolExecutor() as pool:
         results = pool.map(compare, [program] * len(numbers), numbers)

@@ -59,7 +59,7 @@ class Translation:
         }
         self._sections = _rounded({name: each for name, each in sections.items() if each})
         if model == "API" and wind.reference[1] != 10:
-            given.beyond_turbsim("RefHt", "the API model with another height than 10 m")
+            given.beyond_turbsim("RefHt", "API with an extreme wind, or not at 10 m")
         self.wanted = self._wanted_files()
 
     @property
@@ -181,12 +181,12 @@ class Translation:
     def text(self) -> str:
         """As commented YAML."""
         heading = [f"From the TurbSim input {self._given.path.name!a}."]
+        heading += ["For TurbSim's own files, give that input to `windgen simulate`."]
         heading += [f"{each[0].upper()}{each[1:]}." for each in self._given.notes]
         heading += [f"Compared with TurbSim, {each}." for each in self.differences]
         if "WrHAWCFF" in self.wanted.flags:
             heading.append(
-                "WrHAWCFF: simulating the input itself writes TurbSim's box, which holds the "
-                "shear. That of `--format hawc2` has only the gusts."
+                "WrHAWCFF: TurbSim's box holds the shear; that of `--format hawc2` does not."
             )
         if idle := self._given.unasked():
             heading.append(f"Without effect, as in TurbSim: {', '.join(idle)}.")
