@@ -92,7 +92,8 @@ def _add_charts(page: Page, ensemble: Ensemble, points: list[int]) -> None:
             "those more than the targets below. The checks allow for that.",
         )
     page.add_table(_extremes_rows(ensemble, points))
-    for component in ensemble.components:
+    # Steady wind has nothing to chart.
+    for component in (name for name, own in ensemble.variances.items() if own.target.any()):
         for other in points[1:]:
             title = f"{component} at {ensemble.noun}s {points[0]} and {other}"
             page.add("h2", title)
