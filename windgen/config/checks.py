@@ -190,7 +190,7 @@ def _record_problems(sections: dict[str, Any], layout: Layout) -> Iterator[Probl
     if not (simulation := sections["simulation"]).generator.takes_records:
         message = f"{simulation.method} cannot follow measurements; use another method"
         yield Problem(("simulation", "method"), message)
-    if simulation.normalize in ("sample", "hub"):
+    if simulation.has_exact_sigma:
         message = f"{simulation.normalize} would scale the field away from its measurements"
         yield Problem(("simulation", "normalize"), f"{message}; use band or none")
     if not any(each.speeds.keys() & turbulence.components.keys() for each in records):
@@ -228,7 +228,7 @@ def _storm_problems(sections: dict[str, Any], channels: int) -> Iterator[Problem
                 f"evolutionary blends the lines of several fields, which {simulation.method} "
                 "cannot do; use modulated, or another method",
             )
-        if simulation.normalize in ("sample", "hub"):
+        if simulation.has_exact_sigma:
             message = (
                 f"{simulation.normalize} needs one sigma, and an evolutionary spectrum has many"
             )
@@ -246,9 +246,9 @@ def _hub_problems(sections: dict[str, Any]) -> Iterator[Problem]:
     turbulence, storm = sections.get("turbulence"), sections.get("nonstationary")
     if not (turbulence and turbulence.stresses):
         return
-    normalize = sections["simulation"].normalize
+    simulation = sections["simulation"]
     obstacles = {
-        f"the exact sigma of `normalize: {normalize}`": normalize in ("sample", "hub"),
+        f"the exact sigma of `normalize: {simulation.normalize}`": simulation.has_exact_sigma,
         "the measurements": sections.get("measurements"),
         "an evolutionary spectrum": storm and storm.turbulence == "evolutionary",
     }

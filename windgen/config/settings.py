@@ -148,6 +148,11 @@ class Simulation(Parameters):
         return GENERATORS[self.method]
 
     @property
+    def has_exact_sigma(self) -> bool:
+        """Whether the histories are scaled by their own sample statistics."""
+        return self.normalize in ("sample", "hub")
+
+    @property
     def _given_cut_off(self) -> float | None:
         return self.omega_up / (2 * math.pi) if self.omega_up else self.f_up
 

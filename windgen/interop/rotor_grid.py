@@ -14,7 +14,8 @@ from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, Option
 from windgen.interop.rotor_mesh import Mesh, find_mesh
 from windgen.interop.wind_at import WindAt
-from windgen.storage.field import HUB_GROUP, MEASURED_GROUP, Field, hub_of, is_periodic
+from windgen.storage.field import MEASURED_GROUP, Field, is_periodic
+from windgen.storage.hub import HUB_GROUP, hub_of
 from windgen.synthesis.resources import Result, Workers, workers
 
 _HUB_HELP = "For grids, in m. Default: site.height if it is within the grid, else the centre."
@@ -110,10 +111,8 @@ class RotorGrid:
 
     def planes(self, points: Indices, backward: bool) -> Iterator[list[Array]]:
         """Each component's gusts, shaped (step, point), run by run."""
-        wind, order = (
-            WindAt(self.field, self.components, points),
-            slice(None, None, -1 if backward else 1),
-        )
+        wind = WindAt(self.field, self.components, points)
+        order = slice(None, None, -1 if backward else 1)
 
         def transposed(steps: range) -> list[Array]:
             return [each.T[order].astype("<f4", order="C") for each in wind.gusts(steps)]

@@ -9,9 +9,9 @@ import numpy as np
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, register
 from windgen.interop.wind_at import WindAt
-from windgen.storage.field import Field, hub_of
+from windgen.storage.field import Field
+from windgen.storage.hub import hub_of_field
 from windgen.version import __version__
-from windgen.wind.hub import hub_point
 
 BYTES_PER_STEP = 70
 
@@ -35,11 +35,6 @@ class Uniform(Exporter):
             f"the wind of point {point} stands for the whole rotor; set RefHt_Uni to "
             f"{field.z[point]:g} m"
         )
-
-
-def hub_of_field(field: Field) -> int:
-    height, _ = hub_of(field, np.arange(len(field.z)))
-    return hub_point(np.column_stack([field.x, field.y, field.z]), field.group, height)
 
 
 def write_uniform(

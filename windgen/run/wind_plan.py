@@ -10,6 +10,7 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen.config import Config
 from windgen.config.settings import GENERATOR_KEYS
+from windgen.storage.hub import hub_point
 from windgen.synthesis import accuracy
 from windgen.synthesis.accuracy import Errors
 from windgen.synthesis.generators import Generator
@@ -18,7 +19,7 @@ from windgen.synthesis.resources import Resources, workers
 from windgen.synthesis.scheme_errors import scheme_errors
 from windgen.wind.conditioning import Conditioning
 from windgen.wind.evolution import EvolutionaryBlend, choose_blend
-from windgen.wind.hub import Hub, hub_point
+from windgen.wind.hub import Hub
 from windgen.wind.target import WindTarget
 
 

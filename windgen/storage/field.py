@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from windgen._util.arrays import Array, Indices
+from windgen._util.arrays import Array
 from windgen._util.lazy import h5py
 from windgen._util.text import Words, aligned
 from windgen.errors import InputError
@@ -44,8 +44,6 @@ POINT_DATA = {
 }
 MEASURED_GROUP = "measurements"
 """The group of the points that were added for records, and the HDF5 group of their samples."""
-HUB_GROUP = "hub"
-"""A group with this name and one point is the hub, and no part of a rotor's grid."""
 _REQUIRED_ATTRIBUTES = {"config", "seed", "realization", "method", "scheme", "dt", "title"}
 _TEXTS = ("group", "name")
 POINT_COORDINATES = ("x", "y", "z", *_TEXTS)
@@ -239,20 +237,6 @@ def is_periodic(field: Field, component: str = "u") -> bool:
     period = field.attrs.get("sea_period" if component == "eta" else "period", np.inf)
     periods = len(field.time) * field.attrs["dt"] / period
     return bool(periods > 0.5 and abs(periods - round(periods)) < 1e-9)
-
-
-def hub_of(field: Field, points: Indices, height: float | None = None) -> tuple[float, float]:
-    """Its height and mean speed. Default: the site's, if within these points; or their middle."""
-    import yaml
-
-    site = yaml.load(field.attrs["config"], getattr(yaml, "CSafeLoader", yaml.SafeLoader))["site"]
-    z, first = np.unique(field.z[points], return_index=True)
-    height = height or site.get("height", np.nan)
-    if not z[0] <= height <= z[-1]:
-        height = (z[0] + z[-1]) / 2
-    if height == site.get("height") and site.get("speed"):
-        return float(height), float(site["speed"])
-    return float(height), float(np.interp(height, z, field.mean_speed[points[first]]))
 
 
 def open_field(path: str | os.PathLike[str]) -> Field:

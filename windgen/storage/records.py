@@ -12,8 +12,9 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen._util.lazy import h5py
 from windgen.errors import InputError
-from windgen.storage.field import MEASURED_GROUP, field_in, hub_of, is_periodic, wind_components
+from windgen.storage.field import MEASURED_GROUP, field_in, is_periodic, wind_components
 from windgen.storage.hdf5 import FORMAT_VERSION, add_dataset, add_index
+from windgen.storage.hub import hub_of
 from windgen.tables.records.damage import open_hdf5
 from windgen.tables.records.record import (
     SAME_POINT,

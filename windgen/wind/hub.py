@@ -6,15 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen.storage.field import HUB_GROUP
-
-
-def hub_point(positions: Array, groups: Sequence[str], height: float) -> int:
-    """The lone point of the group `hub`; or else the nearest to their middle at this height."""
-    if groups.count(HUB_GROUP) == 1:
-        return groups.index(HUB_GROUP)
-    middle = (positions.min(axis=0) + positions.max(axis=0)) / 2
-    return int(np.linalg.norm(positions - [*middle[:2], height], axis=1).round(6).argmin())
 
 
 @dataclass(frozen=True)

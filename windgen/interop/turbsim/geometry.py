@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windgen.interop.turbsim.input_file import InputFile
-from windgen.storage.field import HUB_GROUP
+from windgen.storage.hub import HUB_GROUP
 
 # TurbSim changes the length of its FFT until that has no other factors.
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23)

@@ -52,6 +52,10 @@ class _Setting(NamedTuple):
         return cls(line, [first, *numbers], next(filter(None, known), "".join(labels[:1])))
 
     @property
+    def has_known_label(self) -> bool:
+        return self.label in _NAMES.values()
+
+    @property
     def is_plausible(self) -> bool:
         """Whether it is a value with a label, and no sentence."""
         is_value = re.fullmatch(r"(?i)\.?(t|f|true|false|default)\.?", self.values[0])
@@ -72,15 +76,14 @@ class InputFile:
 
     def _by_position(self) -> dict[str, _Setting]:
         """Empty unless the lines lie where some release of TurbSim expects them."""
-
-        def misplaced(settings: dict[str, _Setting]) -> list[str]:
-            return [key for key, own in settings.items() if key != own.label in _NAMES.values()]
-
         placed = min(filter(None, map(self._placed, LAYOUTS)), key=_unlike_labels, default={})
         labels = {each.label for each in placed.values()}
-        if not placed or len({*misplaced(placed)} - labels) > _MOST_LOST:
+        misplaced = [
+            name for name, each in placed.items() if each.label != name and each.has_known_label
+        ]
+        if not placed or len({*misplaced} - labels) > _MOST_LOST:
             return {}
-        for name in misplaced(placed):
+        for name in misplaced:
             line, _, label = placed[name]
             self.differs(name, f"line {line} is labelled {label}, but as in TurbSim it sets {name}")
         for each in filter(None, [*self._found.values()][placed["CohExp"].line :]):
@@ -125,7 +128,7 @@ class InputFile:
             gap = []
             if before in PARAMETERS and after in PARAMETERS:
                 gap = PARAMETERS[PARAMETERS.index(before) + 1 : PARAMETERS.index(after)]
-            if each.label in _NAMES.values():
+            if each.has_known_label:
                 yield each.label, each
             elif len(gap) == 1 and gap[0] not in (*labels, "Clockwise"):
                 self.differs(gap[0], f"taken from line {each.line}, by its place")

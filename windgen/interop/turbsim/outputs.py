@@ -16,9 +16,10 @@ from windgen.interop.turbsim.bts import describe_origin, write_bts
 from windgen.interop.turbsim.full_field import write_box, write_formatted
 from windgen.interop.turbsim.hub_files import hub_columns, write_hub_binary, write_hub_text
 from windgen.interop.turbsim.summary import summary_lines
-from windgen.interop.uniform import hub_of_field, write_uniform
+from windgen.interop.uniform import write_uniform
 from windgen.run.file_format import FileFormat
 from windgen.run.plan import Plan
+from windgen.storage.hub import hub_of_field
 
 ENDINGS = {
     "WrADFF": (".bts",),

@@ -8,7 +8,6 @@ import numpy as np
 
 from windgen.config.document import Document, write_yaml
 from windgen.config.settings import Simulation
-from windgen.errors import InputError
 from windgen.interop.turbsim.geometry import Geometry, TimeSteps, fft_length, time_steps
 from windgen.interop.turbsim.iec import IEC_MODELS, IecInput
 from windgen.interop.turbsim.input_file import InputFile, fortran_number
@@ -19,7 +18,7 @@ from windgen.interop.turbsim.site import AS_TABLES, WATER_MODELS, TurbSimSite
 from windgen.interop.turbsim.turbulence import TurbSimTurbulence
 from windgen.synthesis.generators.grid import GridGenerator
 from windgen.wind.layout import Places
-from windgen.wind.points import PointGroup, Points
+from windgen.wind.points import Points, point_groups
 
 _MODELS = (*IEC_MODELS, "SMOOTH", *WATER_MODELS, "USRINP", "USRVKM", "TIMESR", "NONE")
 _SITE_MODELS = ("NWTCUP", "GP_LLJ", "WF_UPW", "WF_07D", "WF_14D")
@@ -140,9 +139,7 @@ class Translation:
     def _suits_grid(self) -> bool:
         """A tower may have too many points, and records may lie anywhere."""
         tolerance = Simulation.model_fields["tolerance"].default
-        try:
-            groups = [PointGroup.parse(each) for each in _rounded(self._geometry.points())]
-        except InputError:
+        if not (groups := point_groups(_rounded(self._geometry.points()), None)):
             return False  # Checking the config will name the fault.
         positions = np.vstack(
             [Points.of(groups).positions, *(self._series.places if self._series else [])]

@@ -46,7 +46,7 @@ class DiskState:
     def __init__(self, tasks: Tasks, kind: FileFormat, options: CampaignOptions) -> None:
         self._format = kind
         self._tasks = tasks
-        self._options, self._sources = options, options.sources
+        self._options = options
         self._names_in = cache(_names_in)  # Listing a folder once is quicker than trying each path.
         self.done: set[int] = set()
         self.broken: set[int] = set()
@@ -61,14 +61,11 @@ class DiskState:
         offset, known = case.index * self._tasks.realizations, len(self.done)
         realizations = range(numbers.start - offset, numbers.stop - offset)
         candidates = self._candidates(self._tasks.templates[case.index], realizations)
-        self._sources = [
-            *self._options.sources,
-            *(path for path, _ in config.origin.files.values()),
-        ]
+        sources = [*self._options.sources, *(path for path, _ in config.origin.files.values())]
         digest = config.digest() if self._options.resume else ""
         # The first is always tried, which shows a path that the system cannot take.
         for realization in sorted({realizations[0], *candidates}):
-            self._inspect(offset + realization, digest)
+            self._inspect(offset + realization, digest, sources)
         if missing := len(numbers) - (len(self.done) - known):
             self.size += missing * self._format.size(config)
             ends = (self._tasks[number].path for number in (numbers[0], numbers[-1]))
@@ -86,7 +83,7 @@ class DiskState:
         name = _folded(parts[varying])
         return [each for each in realizations if name.format(each) in names] if names else []
 
-    def _inspect(self, number: int, digest: str) -> None:
+    def _inspect(self, number: int, digest: str, sources: Sequence[Path]) -> None:
         task, options = self._tasks[number], self._options
         if options.resume:
             self.paths.append(task.path)
@@ -102,4 +99,4 @@ class DiskState:
                     "again"
                 )
         for path in self._format.paths(task.path):
-            check_replaceable(path, options.force or number in self.broken, self._sources)
+            check_replaceable(path, options.force or number in self.broken, sources)

@@ -53,11 +53,11 @@ class Campaign:
             raise InputError(f"this makes {files:,} files; the limit is {MAX_FILES:,}")
         pattern = pattern or first.output.path or ""
         self.format = format_of(pattern)
-        folder = "" if pattern or not default_root.parts[1:] else f"{default_root.parent}{os.sep}"
-        folder = folder.replace("{", "{{").replace("}", "}}")
-        pattern = (
-            pattern or default_pattern(default_root.name, sweep.cases, count) + self.format.ending
-        )
+        folder = ""
+        if not pattern:
+            pattern = default_pattern(default_root.name, sweep.cases, count) + self.format.ending
+            if default_root.parts[1:]:
+                folder = f"{default_root.parent}{os.sep}".replace("{", "{{").replace("}", "}}")
         templates = [folder + template_of(pattern, case) for case in sweep.cases]
         self.tasks = Tasks(sweep.cases, templates, count, range(files))
         refuse_shared_paths(self.tasks)

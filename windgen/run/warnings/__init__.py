@@ -5,18 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from windgen.config import Config
-from windgen.models.profiles import LogProfile
-from windgen.models.spectra.smooth import Smooth
-from windgen.models.stability import MOST_STABLE
 from windgen.run.plan import Plan
-from windgen.run.warnings import approximations, standards
+from windgen.run.warnings import approximations, records, stability, standards
 from windgen.run.wind_plan import WindPlan
 from windgen.storage.field import MEASURED_GROUP
 from windgen.waves.limits import sea_warnings
-
-_MEAN_WORTH_A_WARNING = 0.15
-_KEPT_MEAN_WORTH_A_WARNING = 0.005
-_SKEW_WORTH_A_WARNING = 0.07
 
 
 def before_run(plan: Plan) -> Iterator[str]:
@@ -37,8 +30,8 @@ def _wind_warnings(plan: WindPlan) -> Iterator[str]:
     grid = plan.grid
     yield from approximations.before_run(plan)
     yield from standards.before_run(plan)
-    yield from _record_warnings(plan)
-    yield from _stability_warnings(plan)
+    yield from records.before_run(plan)
+    yield from stability.before_run(plan)
     yield from plan.member_doubts
     lag = max(np.ptp(member.delays) for group in plan.target.groups for member in group.members)
     if lag > 0.25 / grid.spacing and not grid.is_continuous:
@@ -61,59 +54,6 @@ def _wind_warnings(plan: WindPlan) -> Iterator[str]:
         yield (
             "each realization factorises anew; to factorise once, use the method sfft or fft "
             "with enough --memory to keep the factors"
-        )
-
-
-def _record_warnings(plan: WindPlan) -> Iterator[str]:
-    """A mean that disagrees with the profile would go unnoticed."""
-    layout, offsets = plan.target.layout, []
-    for record, (point, *_) in zip(
-        plan.config.measurements, plan.config.measured_points, strict=True
-    ):
-        means = {name: float(np.mean(values)) for name, values in record.speeds.items()}
-        speed = layout.speed[layout.place_of[point]]
-        where = f"the record at {list(record.at or ())}"
-        sideways = max(abs(means.get(name, 0)) for name in "vw")
-        if record.keeps_mean:
-            offsets.append(max(abs(means.get("u", speed) - speed), sideways) / speed)
-        elif abs(means.get("u", speed) / speed - 1) > _MEAN_WORTH_A_WARNING:
-            yield (
-                f"{where} has a mean of {means['u']:.3g} m/s and the profile {speed:.3g} m/s; the "
-                "field takes its fluctuation only. See `profile: measured`, and check its `units`"
-            )
-        if sideways > _SKEW_WORTH_A_WARNING * speed and not record.keeps_mean:
-            yield (
-                f"{where} has a mean v or w, so it is not in the axes of the mean wind; add "
-                "`axes: instrument`"
-            )
-        if unused := [name for name in means if name not in plan.target.components]:
-            yield f"the records of {' and '.join(unused)} are unused; add them under turbulence"
-    if (worst := max(offsets, default=0)) > _KEPT_MEAN_WORTH_A_WARNING:
-        yield (
-            f"the records' mean velocities differ from the profile by up to {worst:.1%}, and the "
-            "field keeps that at their points. A part of a longer field has such means; otherwise "
-            "check the speed and angles under `site`"
-        )
-
-
-def _stability_warnings(plan: WindPlan) -> Iterator[str]:
-    assert plan.config.turbulence
-    flow, top = plan.target.layout.flow, plan.target.layout.z.max()
-    air, parts = flow.stability, plan.config.turbulence.components
-    if not air.inverse_length:
-        return
-    if air.zeta(top) > MOST_STABLE * (1 + 1e-9):
-        yield (
-            f"z / L reaches {air.zeta(top):.3g}, and the forms for stable air hold up to "
-            f"{MOST_STABLE:g}; beyond that they are extrapolated"
-        )
-    is_smooth = {name: isinstance(part.spectrum, Smooth) for name, part in parts.items()}
-    if air.inverse_length < 0 and any(is_smooth.values()) and top > (air.mixing_height or np.inf):
-        yield "some points lie above site.mixing_height, where the smooth spectrum does not hold"
-    if not (any(is_smooth.values()) or isinstance(flow.profile, LogProfile)):
-        yield (
-            "this profile and these spectra keep their neutral forms, and the stability changes "
-            "only the default friction velocity; use the log profile or the smooth spectrum"
         )
 
 

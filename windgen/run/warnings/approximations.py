@@ -32,11 +32,11 @@ def before_run(plan: WindPlan) -> Iterator[str]:
 
 
 def _scatter_warnings(plan: WindPlan) -> Iterator[str]:
-    grid = plan.grid
-    if (normalize := plan.config.simulation.normalize) in ("sample", "hub"):
+    grid, simulation = plan.grid, plan.config.simulation
+    if simulation.has_exact_sigma:
         yield (
-            f"`normalize: {normalize}` removes the scatter between records that Gaussian "
-            "amplitudes give; use band or none"
+            f"`normalize: {simulation.normalize}` removes the scatter between records that "
+            "Gaussian amplitudes give; use band or none"
         )
     elif grid.lines_per_band > 1 and grid.duration > 1.001 / grid.spacing:
         yield (
