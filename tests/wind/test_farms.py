@@ -145,7 +145,8 @@ def test_boxes_that_cannot_quite_agree_get_a_warning(low, config, entry, message
 
 @pytest.mark.slow
 def test_the_example_s_boxes_agree_as_fast_farm_reads_them(command, tmp_path):
-    shutil.copytree(ROOT / "docs" / "farm", tmp_path, dirs_exist_ok=True)
+    for config in (ROOT / "docs" / "farm").glob("*.yaml"):
+        shutil.copy(config, tmp_path)
     assert command("simulate", "low.yaml", "--set", "simulation.duration=120").exit_code == 0
     result = command("simulate", "high.yaml", "--set", "simulation.dt=1")
     assert result.exit_code == 0 and "warning" not in result.stderr
