@@ -1,6 +1,7 @@
 """Small configs that tests vary."""
 
 import copy
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -72,3 +73,10 @@ def channels(field):
 
 def run(config, overrides=None, **options):
     return channels(windgen.simulate(windgen.load_config(config, overrides), **options))
+
+
+def copy_example(name, folder):
+    """Its inputs alone, since a reader of the manual may have left outputs beside them."""
+    for path in (ROOT / "docs" / name).iterdir():
+        if path.stem == "model" or path.suffix == ".yaml":
+            shutil.copy(path, folder)

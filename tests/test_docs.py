@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from cases import BRIDGE, CONFIGS, ROOT
+from cases import BRIDGE, CONFIGS, ROOT, copy_example
 from windgen.models import Spectrum
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,7 +25,7 @@ def site(command, tmp_path):
     config = (CONFIGS / "runyang.yaml").read_text("utf-8")
     (tmp_path / "site.yaml").write_text(config.replace("N: 2048", "N: 64"), "utf-8")
     command("simulate", "site.yaml")
-    shutil.copytree(BRIDGE, tmp_path, dirs_exist_ok=True)
+    copy_example("bridge", tmp_path)
 
 
 def test_the_tutorial_shows_its_config():

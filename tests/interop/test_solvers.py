@@ -3,7 +3,6 @@
 import os
 import re
 import runpy
-import shutil
 import subprocess
 
 import h5py
@@ -11,7 +10,7 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from cases import BRIDGE, KAIMAL, case
+from cases import KAIMAL, case, copy_example
 
 DECK = {"model": "buffeting", "width": 9, "drag": 0.3, "lift": -0.2, "moment": 0.05}
 MAST = {"model": "drag", "width": 2, "coefficient": 1}
@@ -204,7 +203,7 @@ def test_loads_go_by_index_if_asked_or_if_two_places_share_a_number(command):
 @pytest.fixture
 def bridge(command, tmp_path):
     """The tutorial's bridge. Returns the sums of its forces every 2 s, from 10 s on."""
-    shutil.copytree(BRIDGE, tmp_path, dirs_exist_ok=True)
+    copy_example("bridge", tmp_path)
 
     def run(settings, *output):
         sets = (f"--set={each}" for each in (*settings, "simulation.duration=64"))

@@ -1,13 +1,11 @@
 """A stored field as the records of a finer one."""
 
-import shutil
-
 import numpy as np
 import pytest
 from openfast_io.turbsim_file import TurbSimFile
 
 import windgen
-from cases import ROOT, SHEARED, case, cloud
+from cases import SHEARED, case, cloud, copy_example
 from windgen.run.plan import Plan
 from windgen.synthesis.matrices import Entries
 from windgen.wind.conditioning import Conditioning, MeasuredPoint
@@ -145,8 +143,7 @@ def test_boxes_that_cannot_quite_agree_get_a_warning(low, config, entry, message
 
 @pytest.mark.slow
 def test_the_example_s_boxes_agree_as_fast_farm_reads_them(command, tmp_path):
-    for config in (ROOT / "docs" / "farm").glob("*.yaml"):
-        shutil.copy(config, tmp_path)
+    copy_example("farm", tmp_path)
     assert command("simulate", "low.yaml", "--set", "simulation.duration=120").exit_code == 0
     result = command("simulate", "high.yaml", "--set", "simulation.dt=1")
     assert result.exit_code == 0 and "warning" not in result.stderr
