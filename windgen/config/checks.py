@@ -17,6 +17,7 @@ from windgen.models.parameters import Problem, Problems, problems_of
 from windgen.models.registry import Unsuitable
 from windgen.models.turbulence import Component, Coupling, Turbulence
 from windgen.waves.sea import Waves
+from windgen.wind.frozen import FrozenCoherence
 from windgen.wind.layout import Layout
 from windgen.wind.points import MAX_POINTS, PointGroup, Points
 from windgen.wind.spectra import PlacedSpectrum
@@ -53,7 +54,8 @@ def cross_check(sections: dict[str, Any]) -> Iterator[Problem]:
     if turbulence and not problems:
         layout = Layout(Points.of(groups).positions, flow)
         yield from _structure_problems(sections, layout)
-        for name, part in turbulence.parts.items():
+        # A tensor is valid by its form, and its coherence is costly to try.
+        for name, part in () if turbulence.mann else turbulence.parts.items():
             for model, check in (("spectrum", _check_spectrum), ("coherence", _check_coherence)):
                 problems += problems_of(
                     ("turbulence", name, model), partial(check, layout, name, part)
@@ -149,10 +151,19 @@ def _check_coherence(layout: Layout, name: str, part: Component | Coupling) -> N
 def _method_problems(
     layout: Layout, turbulence: Turbulence, simulation: Simulation
 ) -> Iterator[Problem]:
+    generator, reason = simulation.generator, None
     models = [part.coherence for part in turbulence.parts.values()]
-    is_coherent = len(layout) > 1 and any(each and not each.independent for each in models)
-    generator = simulation.generator
-    if is_coherent and (reason := generator.refusal(layout.positions, simulation.tolerance)):
+    if turbulence.mann:
+        tensor = FrozenCoherence(turbulence.mann, layout, turbulence.advection)
+        reason = generator.tensor_refusal(tensor, simulation.band[1])
+        if simulation.interpolation != "adaptive":
+            message = f"{simulation.interpolation} follows real factors, and Mann's are complex"
+            yield Problem(("simulation", "interpolation"), f"{message}; use adaptive")
+    elif generator.needs_tensor:
+        reason = f"{generator.name} makes only Mann turbulence"
+    elif len(layout) > 1 and any(each and not each.independent for each in models):
+        reason = generator.refusal(layout.positions, simulation.tolerance)
+    if reason:
         yield Problem(("simulation", "method"), f"{reason}; use auto")
 
 
@@ -222,7 +233,13 @@ def _storm_problems(sections: dict[str, Any], channels: int) -> Iterator[Problem
         )
         yield Problem(("nonstationary", "speed"), message)
     if storm.turbulence == "evolutionary":
-        if not simulation.generator.takes_evolution:
+        if (turbulence := sections.get("turbulence")) and turbulence.mann:
+            yield Problem(
+                ("nonstationary", "turbulence"),
+                "evolutionary lets the spectra follow the speed, but Mann turbulence is one "
+                "frozen field that moves at site.speed; use modulated",
+            )
+        elif not simulation.generator.takes_evolution:
             yield Problem(
                 ("nonstationary", "turbulence"),
                 f"evolutionary blends the lines of several fields, which {simulation.method} "

@@ -1,11 +1,13 @@
 """The ingredients of the turbulence, as the config's `turbulence` section gives them."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
 from windgen.models.coherence import Coherence
+from windgen.models.mann.model import Mann, MannCoCoherence, MannSpectrum
 from windgen.models.parameters import Parameters, Problem
 from windgen.models.phase import Phase
 from windgen.models.spectra import Spectrum
@@ -55,12 +57,13 @@ class Stresses(Parameters):
 
 
 class Turbulence(Parameters):
-    """What to simulate: any of u (along the wind), v (to its left) and w (up); or `none`."""
+    """What to simulate: any of u (along the wind), v (to its left) and w (up); `mann`; or `none`."""
 
     u: Component | None = Field(None, description="Along the wind.")
     v: Component | None = Field(None, description="Across the wind, to its left.")
     w: Component | None = Field(None, description="Upward.")
     uw: Coupling | None = Field(None, description="Couples u and w.")
+    mann: Mann | None = Field(None, description="In place of u, v and w: Mann's tensor.")
     stresses: Stresses | None = Field(None, description="Mixes the components to these stresses.")
     advection: Switch = Field(
         True, description="Points apart along the wind lag by that distance over their mean speed."
@@ -74,6 +77,8 @@ class Turbulence(Parameters):
 
     @property
     def components(self) -> dict[str, Component]:
+        if self.mann:
+            return {name: _part_of(self.mann, index) for index, name in enumerate(COMPONENTS)}
         return {name: part for name in COMPONENTS if (part := getattr(self, name))}
 
     @property
@@ -85,8 +90,13 @@ class Turbulence(Parameters):
         return dict.fromkeys(COMPONENTS) | super().plain()
 
     def conflicts(self) -> Iterator[Problem]:
+        if self.mann:
+            for key in filter(partial(getattr, self), (*COMPONENTS, "uw", "stresses")):
+                message = "cannot stand beside mann, whose tensor sets all spectra and couplings"
+                yield Problem((key,), f"{message}; keep one of the two")
+            return
         if not self.components:
-            yield Problem((), "has no component; add at least one of u, v and w")
+            yield Problem((), "has no component; add at least one of u, v and w, or mann")
         if self.uw and not (self.u and self.w):
             yield Problem(("uw",), "couples u and w; add both, or remove uw")
         for pair in self.stresses.plain() if self.stresses else ():
@@ -103,3 +113,9 @@ class Turbulence(Parameters):
                 ]
                 message = f"{part.spectrum.name} has no form for {name}; use {', '.join(others)}"
                 yield Problem((name, "spectrum"), message)
+
+
+def _part_of(mann: Mann, component: int) -> Component:
+    spectrum = MannSpectrum.model_construct(tensor=mann, component=component)
+    coherence = MannCoCoherence.model_construct(tensor=mann, component=component)
+    return Component.model_construct(spectrum=spectrum, coherence=coherence)

@@ -118,6 +118,8 @@ def departures(attrs: Mapping[str, Any]) -> dict[str, str]:
     if attrs.get("neighbours"):
         error = attrs["coherence_error"]
         rows["neighbours"] = f"{attrs['neighbours']}, with a coherence error of about {error:.2g}"
+    elif attrs.get("coherence_error"):
+        rows["coherence"] = f"within {attrs['coherence_error']:.2g} of the tensor's"
     elif attrs.get("knots"):
         error = attrs["interpolation_error"]
         between = f", with a coherence error of {error:.2g} between them" if error else ""

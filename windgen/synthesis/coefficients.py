@@ -62,9 +62,7 @@ class Coefficients:
             return self._line_by_line(
                 bands, factor, [np.ones((1, 1), self.dtype)] * len(self.members)
             )
-        phasors = [
-            stream.phasors(self.grid, factor.inputs(m), bands, self.dtype) for m in self.members
-        ]
+        phasors = [factor.phasors(stream, self.grid, m, bands, self.dtype) for m in self.members]
         if self._fits_nodes(factor):
             members = zip(self.members, self.summations, phasors, strict=True)
             return [self._at_nodes(bands, factor, *parts) for parts in members]

@@ -34,7 +34,7 @@ class Diagnostics:
     """The largest error in any coherence, measured between the knots."""
     neighbours: int = 0
     coherence_error: float = 0.0
-    """With neighbours: an estimate of the largest error in any coherence or variance."""
+    """With neighbours or in a box: the largest error found in any coherence or variance."""
     fit: SpectralFit | None = None
     errors: Errors = field(default_factory=dict)
     """The errors in the variances, from all these causes together."""
@@ -86,7 +86,9 @@ class Diagnostics:
             **accuracy.figures(self.errors),
         }
         if self.neighbours:
-            figures |= {"neighbours": self.neighbours, "coherence_error": self.coherence_error}
+            figures["neighbours"] = self.neighbours
+        if self.neighbours or self.coherence_error:
+            figures["coherence_error"] = self.coherence_error
         if self.fit:
             names = ("order", "spectral_error", "spectrum_ratio_min", "spectrum_ratio_max")
             figures |= dict(zip(names, self.fit, strict=True))

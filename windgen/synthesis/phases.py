@@ -1,6 +1,6 @@
 """Random phasors z = exp(i phi), which depend only on seed, realisation, channel and band."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -59,14 +59,23 @@ class RandomStream:
 
     def phasors(self, grid: Grid, channels: Indices, bands: range, dtype: np.dtype) -> Array:
         """Of mean square 1, shaped (channel, band); zero on lines that are left out."""
-        is_packed = self.is_packed and not self.is_gaussian
-        phasors = (self._packed if is_packed else self._one_a_draw)(channels, bands, dtype)
+        phasors = self._drawn(channels, bands, PAGE_BANDS, dtype)
         if bands.start == grid.bands.start:
             phasors[:, :1] *= grid.is_kept(grid.lines(bands[:1], channels))
         return phasors
 
-    def _one_a_draw(self, channels: Indices, bands: range, dtype: np.dtype) -> Array:
-        raw = self.raw(channels, bands)
+    def by_band(self, bands: range, count: int, dtype: np.dtype) -> Array:
+        """So many phasors for each band, shaped (band, count). Each band is one long read."""
+        # Pages of different lengths would overlap, so each length has a stream of its own.
+        stream, page = replace(self, source=self.source + (count << 8)), count + -count % _PACKED
+        return stream._drawn(np.array(bands), range(count), page, dtype)
+
+    def _drawn(self, channels: Indices, bands: range, page: int, dtype: np.dtype) -> Array:
+        is_packed = self.is_packed and not self.is_gaussian
+        return (self._packed if is_packed else self._one_a_draw)(channels, bands, page, dtype)
+
+    def _one_a_draw(self, channels: Indices, bands: range, page: int, dtype: np.dtype) -> Array:
+        raw = self.raw(channels, bands, page)
         angles = raw.view(np.int64).astype(dtype)
         angles *= np.pi / 2**63
         phasors = _phasors(angles)
@@ -75,9 +84,9 @@ class RandomStream:
             phasors *= np.sqrt(-np.log(((raw & 0xFFFFFFFF) + 0.5) / 2**32)).astype(dtype)
         return phasors
 
-    def _packed(self, channels: Indices, bands: range, dtype: np.dtype) -> Array:
+    def _packed(self, channels: Indices, bands: range, page: int, dtype: np.dtype) -> Array:
         draws = range(bands.start // _PACKED, -(-bands.stop // _PACKED))
-        raw = self.raw(channels, draws, PAGE_BANDS // _PACKED)
+        raw = self.raw(channels, draws, page // _PACKED)
         words = raw.astype("<u8", copy=False).view("<u2")[:, bands.start % _PACKED :]
         phasors = np.empty((len(channels), len(bands)), complex_type(dtype))
         for rows in map(as_slice, pieces_within(range(len(channels)), 30_000, len(bands))):

@@ -37,12 +37,34 @@ class Shift(NamedTuple):
     counts: Array
 
 
+class Tensor(Protocol):
+    """Three components of a field that is the same all over the plane across the wind.
+
+    Their cross-spectra are the integrals of `density` times exp(-i (k2 dy + k3 dz)).
+    """
+
+    y: Array
+    z: Array
+    """Of each place."""
+    length: float
+    """Of the largest eddies."""
+
+    def wavenumber(self, f: float) -> float:
+        """Along the wind. The density has no finer detail across it."""
+
+    def density(self, f: float, k: Array) -> Array:
+        """In any unit, shaped (entry of the lower triangle, k2, k3), for k in pairs about 0."""
+
+
 class GroupCoherence(Protocol):
-    """C_jk(f) = between(j, k)(f) exp(-2 pi i f lags(j, k)). Indices and f broadcast."""
+    """C_jk(f) = between(j, k)(f) exp(-2 pi i f lags(j, k)). Indices and f broadcast.
+
+    `between` is complex only for a tensor.
+    """
 
     size: int
     is_real: bool
-    """Whether all lags are zero."""
+    """Whether C is real, as it is without lags."""
     always_valid: bool
     """Whether C is known to be positive semi-definite at every frequency."""
     chain: Chain | None
@@ -51,8 +73,11 @@ class GroupCoherence(Protocol):
     kinks: Sequence[float]
 
     @property
+    def tensor(self) -> Tensor | None: ...
+
+    @property
     def positions(self) -> Array:
-        """Shaped (place, 3). There is one channel for each place, or two if u and w couple."""
+        """Shaped (place, 3). Each place has one channel for each component that is coupled."""
 
     @property
     def coordinates(self) -> Array:
@@ -161,6 +186,12 @@ class Setup:
 
     All of them must use each random number in the same way.
     """
+
+    @property
+    def tensor(self) -> Tensor | None:
+        """If the process comes from one. It then has no other group."""
+        coherence = self.groups[0].coherence
+        return coherence.tensor if coherence else None
 
     @cached_property
     def lattice(self) -> Lattice:

@@ -8,6 +8,7 @@ from windgen.synthesis.process import Chain, Channels, Group, GroupCoherence, Of
 
 class SubCoherence:
     chain: Chain | None = None
+    tensor = None
 
     def __init__(self, whole: GroupCoherence, channels: Indices) -> None:
         self._whole = whole

@@ -123,6 +123,7 @@ class TargetSpectra(CrossSpectra):
                 lags = lags + group.coherence.lags(rows, columns)
             if lags.any():
                 values = values * turns_to_phasors(-lags * f, SINGLE)
+            if np.iscomplexobj(values):
                 result = result.astype(complex, copy=False)
             result[chosen] = values
         return result

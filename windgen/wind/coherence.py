@@ -19,6 +19,7 @@ from windgen.wind.spectra import PlacedSpectrum
 
 
 class ComponentCoherence:
+    tensor = None
     kinks: Sequence[float] = ()
 
     def __init__(self, model: models.Coherence, layout: Layout, lags: Lags) -> None:
@@ -73,6 +74,7 @@ class CoupledCoherence:
 
     always_valid = False
     chain: Chain | None = None
+    tensor = None
 
     def __init__(
         self, parts: dict[str, ComponentCoherence], spectra: dict[str, PlacedSpectrum], sign: int

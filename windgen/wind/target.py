@@ -13,6 +13,7 @@ from windgen.models.flow import Flow
 from windgen.models.turbulence import Turbulence
 from windgen.synthesis.process import Block, Channels, Group
 from windgen.wind.coherence import ComponentCoherence, CoupledCoherence
+from windgen.wind.frozen import FrozenCoherence
 from windgen.wind.lags import Lags
 from windgen.wind.layout import Layout
 from windgen.wind.spectra import PlacedSpectrum
@@ -60,6 +61,10 @@ class WindTarget:
 
     def _groups(self) -> Iterator[Group]:
         turbulence = self._turbulence
+        if turbulence.mann:
+            frozen = FrozenCoherence(turbulence.mann, self.layout, turbulence.advection)
+            yield self._joint_group("uvw", frozen)
+            return
         sharing: list[list[str]] = []
         for name, part in turbulence.components.items():
             if turbulence.uw and name != "v":
@@ -72,7 +77,8 @@ class WindTarget:
             else:
                 sharing.append([name])
         if turbulence.uw:
-            yield self._coupled_group(turbulence.uw.sign)
+            parts = {name: self._coherence(name) for name in ("u", "w", "uw")}
+            yield self._joint_group("uw", CoupledCoherence(parts, self.spectra, turbulence.uw.sign))
         yield from map(self._group, sharing)
 
     def _group(self, names: list[str]) -> Group:
@@ -87,16 +93,22 @@ class WindTarget:
             members.append(Channels(channels, own.table, delays, own.kinks, own.level_of))
         return Group(tuple(members), coherence)
 
-    def _coupled_group(self, sign: int) -> Group:
-        parts = {name: self._coherence(name) for name in ("u", "w", "uw")}
-        coherence = CoupledCoherence(parts, self.spectra, sign)
+    def _joint_group(self, names: str, coherence: CoupledCoherence | FrozenCoherence) -> Group:
+        """Of components that are coupled, and so are one set of channels."""
+        channels = np.concatenate([self._channels(name) for name in names])
+        component_of, place_of = np.divmod(np.arange(len(channels)), len(self.layout))
 
         def spectra(f: Array, rows: slice | Indices) -> Array:
-            shape = (len(self.layout), len(f))
-            return np.vstack([np.broadcast_to(self.spectra[c].table(f), shape) for c in "uw"])[rows]
+            places = place_of[rows]
+            table = np.empty((len(places), len(f)))
+            for index, name in enumerate(names):
+                if (own := component_of[rows] == index).any():
+                    table[own] = self.spectra[name].table(f, places[own])
+            return table
 
-        channels = np.concatenate([self._channels("u"), self._channels("w")])
-        return Group((Channels(channels, spectra, coherence.delays, coherence.kinks),), coherence)
+        levels = component_of * len(self.layout) + self.spectra["u"].level_of[place_of]
+        member = Channels(channels, spectra, coherence.delays, coherence.kinks, levels)
+        return Group((member,), coherence)
 
     def _coherence(self, name: str) -> ComponentCoherence:
         turbulence = self._turbulence

@@ -83,7 +83,7 @@ class FactorAudit:
 
     def measure(self, runs: list[range], factor: Factor, workers: Workers) -> list[Future[Any]]:
         """Starts to, and returns the tasks."""
-        lines = [] if factor.is_exact else [line for bands in runs for line in self.lines(bands)]
+        lines = [line for run in runs for line in self.lines(run)] if factor.needs_audit else []
         self._measured += (tasks := workers.start(partial(self._measure, factor), lines))
         return tasks
 

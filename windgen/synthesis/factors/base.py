@@ -10,6 +10,8 @@ import numpy as np
 from windgen._util.arrays import Array, Indices
 from windgen.synthesis.accuracy import Covariance
 from windgen.synthesis.diagnostics import Diagnostics
+from windgen.synthesis.grid import Grid
+from windgen.synthesis.phases import RandomStream
 from windgen.synthesis.process import Channels, Group, Setup
 from windgen.synthesis.resources import Workers
 
@@ -23,13 +25,19 @@ class Factor(ABC):
     """Whether L is a low polynomial in log f."""
 
     @property
-    def is_exact(self) -> bool:
-        """Whether L L* is known to be the target."""
-        return False
+    def needs_audit(self) -> bool:
+        """False if L L* is known to be the target, or if its source has measured it."""
+        return True
 
     def inputs(self, member: Channels) -> Indices:
         """The random channels that drive the columns of L."""
         return member.indices
+
+    def phasors(
+        self, stream: RandomStream, grid: Grid, member: Channels, bands: range, dtype: np.dtype
+    ) -> Array:
+        """Their random numbers, shaped (input, band)."""
+        return stream.phasors(grid, self.inputs(member), bands, dtype)
 
     @abstractmethod
     def matrices(self, f: Array) -> Array:

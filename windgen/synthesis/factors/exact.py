@@ -25,9 +25,9 @@ class ExactFactor(Factor):
         self._kept: dict[bytes, Array] | None = {} if keep else None
 
     @property
-    def is_exact(self) -> bool:
+    def needs_audit(self) -> bool:
         """Ask only after it has been used, as that is when repairs are found."""
-        return not self._source.repairs
+        return bool(self._source.repairs)
 
     def matrices(self, f: Array) -> Array:
         if self._kept is None:

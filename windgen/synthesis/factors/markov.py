@@ -27,8 +27,8 @@ class MarkovFactor(Factor, FactorSource):
         self._gaps = np.diff(self._chain.positions, prepend=-np.inf)
 
     @property
-    def is_exact(self) -> bool:
-        return True
+    def needs_audit(self) -> bool:
+        return False
 
     def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         yield self._grid.bands, self

@@ -2,11 +2,12 @@
 
 from windgen.errors import InputError
 from windgen.synthesis.generators.base import Generator, register
+from windgen.synthesis.generators.box import BoxGenerator
 from windgen.synthesis.generators.fft import FftGenerator
 from windgen.synthesis.generators.grid import GridGenerator
 from windgen.synthesis.generators.sfft import SfftGenerator
 from windgen.synthesis.generators.sparse import SparseGenerator
-from windgen.synthesis.process import Setup
+from windgen.synthesis.process import Setup, Tensor
 
 SPARSE_ABOVE = 5000
 """Distinct points."""
@@ -15,6 +16,7 @@ _FEWEST_FACTORISATIONS = 50
 _FEWEST_MATRIX_ENTRIES = 2_000_000
 # From here on, `grid` takes about half the time or less, apart from start-up.
 _FEWEST_FOR_GRID, _FEWEST_COLUMNS = 800, 10
+_FEWEST_FOR_BOX = 100
 
 
 @register
@@ -23,6 +25,8 @@ class AutoGenerator(FftGenerator):
 
     @classmethod
     def create(cls, setup: Setup) -> Generator:
+        if setup.tensor and _box_pays(setup, setup.tensor):
+            return BoxGenerator(setup)
         generator = cls._chosen(setup)
         if _grid_pays(setup):
             generator.notes.append(
@@ -52,10 +56,19 @@ class AutoGenerator(FftGenerator):
         return generator
 
 
+def _box_pays(setup: Setup, tensor: Tensor) -> bool:
+    return (
+        len(setup.positions) >= _FEWEST_FOR_BOX
+        and setup.grid.scheme in BoxGenerator.schemes
+        and not BoxGenerator.tensor_refusal(tensor, setup.grid.f_up)
+    )
+
+
 def _grid_pays(setup: Setup) -> bool:
     places, is_coherent = len(setup.positions), any(each.needs_factorising for each in setup.groups)
     if (
         places < _FEWEST_FOR_GRID
+        or setup.tensor
         or not is_coherent
         or setup.grid.scheme not in GridGenerator.schemes
     ):

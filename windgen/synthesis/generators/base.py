@@ -10,7 +10,7 @@ from windgen._util.registry import Class, add_to
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.grid import Scheme
 from windgen.synthesis.phases import RandomStream
-from windgen.synthesis.process import Block, Progress, Setup
+from windgen.synthesis.process import Block, Progress, Setup, Tensor
 from windgen.synthesis.resources import PROCESS_BYTES
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ class Generator(ABC):
     takes_records: ClassVar[bool] = True
     takes_evolution: ClassVar[bool] = True
     """Whether fields of one seed at several speeds blend into an evolutionary one."""
+    needs_tensor: ClassVar[bool] = False
     splits_over_ranks: ClassVar[bool] = False
     """Whether MPI ranks can make one field together, through `setup.resources.comm`."""
     whole_histories: ClassVar[bool] = False
@@ -62,12 +63,17 @@ class Generator(ABC):
 
     @classmethod
     def create(cls, setup: Setup) -> "Generator":
-        """The generator that will run. Only `auto` returns one of another class."""
+        """The generator that will run. It may be of another class, as `auto`'s is."""
         return cls(setup)
 
     @classmethod
     def refusal(cls, positions: Array, tolerance: float) -> str | None:
         """Why it cannot make a coherent field at these distinct points, if so."""
+        return None
+
+    @classmethod
+    def tensor_refusal(cls, tensor: Tensor, f_up: float) -> str | None:
+        """As `refusal`, for the field of a tensor."""
         return None
 
     @abstractmethod

@@ -8,11 +8,12 @@ from windgen._util.arrays import Array
 from windgen.errors import InputError
 from windgen.synthesis.factors.adaptive import in_enough_precision
 from windgen.synthesis.factors.ring.source import RingSource
-from windgen.synthesis.generators.base import register
+from windgen.synthesis.generators.base import Generator, register
+from windgen.synthesis.generators.box import BoxGenerator
 from windgen.synthesis.generators.fft import FftGenerator
 from windgen.synthesis.lattice import find_lattice
 from windgen.synthesis.phases import RandomStream
-from windgen.synthesis.process import Block, Progress, Setup
+from windgen.synthesis.process import Block, Progress, Setup, Tensor
 
 
 @register
@@ -23,9 +24,17 @@ class GridGenerator(FftGenerator):
     used_keys = ("tolerance",)
     source = RingSource
 
+    @classmethod
+    def create(cls, setup: Setup) -> Generator:
+        return BoxGenerator(setup) if setup.tensor else cls(setup)
+
     def __init__(self, setup: Setup) -> None:
         super().__init__(in_enough_precision(setup))
         self._sources = [g.source for g in self._coherent if isinstance(g.source, RingSource)]
+
+    @classmethod
+    def tensor_refusal(cls, tensor: Tensor, f_up: float) -> str | None:
+        return BoxGenerator.tensor_refusal(tensor, f_up)
 
     @classmethod
     def refusal(cls, positions: Array, tolerance: float) -> str | None:

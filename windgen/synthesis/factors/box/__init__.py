@@ -1,0 +1,1 @@
+"""A tensor's field on crossing lines of y and z, as a sum of waves across the wind."""

@@ -1,0 +1,45 @@
+"""The method `box`: a tensor's field as a sum of waves across the wind, with no large factor."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from windgen.synthesis.factors.box.lines import axes_of, is_wasteful
+from windgen.synthesis.factors.box.source import BoxSource
+from windgen.synthesis.generators.base import ErrorBounds, register
+from windgen.synthesis.generators.fft import FftGenerator
+from windgen.synthesis.phases import RandomStream
+from windgen.synthesis.process import Block, Progress, Tensor
+
+_ERROR_WORTH_A_WARNING = 0.02
+
+
+@register
+class BoxGenerator(FftGenerator):
+    name = "box"
+    schemes = ("single",)
+    needs_tensor = True
+    is_dense = False
+    source = BoxSource
+
+    @classmethod
+    def tensor_refusal(cls, tensor: Tensor, f_up: float) -> str | None:
+        y, z = axes_of(tensor, f_up)
+        if not is_wasteful(y, z):
+            return None
+        return (
+            f"a box needs points in rows and columns across the wind, but these {len(tensor.y):,} "
+            f"lie in {len(z):,} rows and {len(y):,} columns"
+        )
+
+    def blocks(self, stream: RandomStream, progress: Progress) -> Iterator[Block]:
+        return super().blocks(replace(stream, is_packed=True), progress)
+
+    def cause_of_errors(self, past_limits: bool) -> tuple[str, str | None] | None:
+        error = self.diagnostics.coherence_error
+        if error <= _ERROR_WORTH_A_WARNING and not past_limits:
+            return None
+        return f"box misses some coherence by {error:.2g}", "If that matters, use the method sfft"
+
+    def error_bounds(self, recorded: Callable[[str], float]) -> ErrorBounds:
+        # The stored figure is from a sample of the lines, and may miss the worst.
+        return ErrorBounds(min(1.5 * recorded("coherence_error"), _ERROR_WORTH_A_WARNING), 0, 0)
