@@ -1,6 +1,7 @@
 """Interpolation, integrals and Fourier transforms of functions that span many decades."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -9,8 +10,6 @@ from windgen._util.arrays import Array, Indices
 ORDER = 6
 """The nodes that each interpolated value draws on."""
 
-# A Fourier transform takes the function as linear over so many parts of a step.
-_PARTS = 16
 _DIVISORS = np.array([math.prod(j - m for m in range(ORDER) if m != j) for j in range(ORDER)])
 
 
@@ -32,6 +31,17 @@ def interpolation_matrix(places: Array, count: int) -> Array:
     return matrix
 
 
+def gauss_rule(low: Array | float, high: Array | float, count: int) -> tuple[Array, Array]:
+    """The nodes and weights of Gauss and Legendre."""
+    offsets, weights = _legendre(count)
+    return (high + low) / 2 + (high - low) / 2 * offsets, (high - low) / 2 * weights
+
+
+@cache
+def _legendre(count: int) -> tuple[Array, Array]:
+    return np.polynomial.legendre.leggauss(count)
+
+
 class SinhGrid:
     """Nodes at scale sinh(t), for even steps in t: even near 0, and logarithmic beyond `scale`.
 
@@ -49,30 +59,42 @@ class SinhGrid:
 
     def interpolation(self, at: Array) -> Array:
         """From the values at the nodes to those at other places, shaped (place, node)."""
-        places = np.arcsinh(at / self._scale) / self._step + self.half - 0.5
-        return interpolation_matrix(places, len(self.nodes))
+        return interpolation_matrix(self._places(at), len(self.nodes))
 
-    def integral(self, low: float, high: float) -> Array:
-        """The weights of the integral between two places."""
+    def total(self, at: Array) -> Array:
+        """The weights of the sum over many places."""
+        first, weights = local_weights(self._places(at), len(self.nodes))
+        nodes = first + np.arange(ORDER)[:, None]
+        return np.bincount(nodes.ravel(), weights.ravel(), len(self.nodes))
+
+    def _places(self, at: Array) -> Array:
+        return np.arcsinh(at / self._scale) / self._step + self.half - 0.5
+
+    def integral(self, low: float, high: float, ramp: tuple[float, float] = (1, 1)) -> Array:
+        """The weights of the integral between two places, times a line between two factors."""
         ends = np.arcsinh(np.clip([low, high], self.nodes[0], self.nodes[-1]) / self._scale)
-        count = max(1, math.ceil(np.ptp(ends) / self._step))
-        offsets, weights = np.polynomial.legendre.leggauss(3)
-        half_step = np.ptp(ends) / count / 2
-        t = ends[0] + half_step * (2 * np.arange(count)[:, None] + 1 + offsets)
-        widths = half_step * weights * self._scale * np.cosh(t)
-        return widths.ravel() @ self.interpolation(self._scale * np.sinh(t.ravel()))
+        edges = np.linspace(*ends, 2 + int(np.ptp(ends) / self._step))[:, None]
+        t, widths = map(np.ravel, gauss_rule(edges[:-1], edges[1:], 3))
+        k = self._scale * np.sinh(t)
+        widths *= self._scale * np.cosh(t) * np.interp(k, [low, high], ramp)
+        return widths @ self.interpolation(k)
 
-    def transform(self, distances: Array) -> Array:
+    def beyond(self, place: float) -> Array:
+        """The weights of the integral over all that lies further from 0, on both sides."""
+        above = self.integral(place, max(place, self.nodes[-1]))
+        return above + above[::-1]
+
+    def transform(self, distances: Array, parts: int) -> Array:
         """The weights of the integral of g(k) exp(i k d), shaped (distance, node).
 
-        The waves are integrated exactly (Filon 1928), so they may be far shorter than a step.
+        g is taken as linear over so many `parts` of a step. The waves are integrated exactly
+        (Filon 1928), so they may be far shorter.
         """
-        k = self._scale * np.sinh(np.arange((self.half - 1) * _PARTS + 1) * self._step / _PARTS)
+        k = self._scale * np.sinh(np.arange((self.half - 1) * parts + 1) * self._step / parts)
         middles, widths = (k[1:] + k[:-1]) / 2, np.diff(k)
-        turn = distances[:, None] * widths / 2
-        even = np.sinc(turn / np.pi)
-        is_small = np.abs(turn) < 1e-3
-        odd = np.where(is_small, turn / 3, (even - np.cos(turn)) / np.where(is_small, 1, turn))
+        turn = distances[:, None] * widths / 2 + 1e-100
+        even = np.sin(turn) / turn
+        odd = np.where(np.abs(turn) < 1e-3, turn / 3, (even - np.cos(turn)) / turn)
         waves = np.exp(1j * distances[:, None] * middles) * widths / 2
         weights = np.zeros((len(distances), len(k)), complex)
         weights[:, :-1] = waves * (even - 1j * odd)

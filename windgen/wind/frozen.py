@@ -51,7 +51,7 @@ class FrozenCoherence:
         return np.zeros(())
 
     def wavenumber(self, f: float) -> float:
-        return 2 * np.pi * f / self._speed
+        return float(2 * np.pi * f / self._speed)
 
     def density(self, f: float, k: Array) -> Array:
         return tensor_on_plane(self.wavenumber(f) * self.length, k * self.length, self._mann.gamma)

@@ -26,7 +26,7 @@ class Mann(Parameters):
     )
     length: Number = Field(ge=1e-3, le=1e4, description="The length scale L, in m.")
     gamma: Number = Field(
-        ge=0, le=10, description="How far shear has stretched the eddies. IEC 61400-1 has 3.9."
+        ge=0, le=6, description="How far shear has stretched the eddies. IEC 61400-1 has 3.9."
     )
 
     def wavenumber(self, f: Array, speed: float) -> Array:

@@ -48,7 +48,7 @@ class CoherenceTable:
         self._y, self._z = _Distances(width), _Distances(height)
         lowest, highest = np.exp(_KNOTS[[0, -1]])
         self._grid = SinhGrid(lowest, _REACH_IN_K * highest, _STEP_IN_K)
-        self._transforms = [self._grid.transform(axis.values) for axis in (self._y, self._z)]
+        self._transforms = [self._grid.transform(each.values, 16) for each in (self._y, self._z)]
         self._knots: dict[int, Array] = {}
         self._plane_at = lru_cache(4)(self._interpolated_plane)
 

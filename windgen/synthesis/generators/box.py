@@ -27,8 +27,8 @@ class BoxGenerator(FftGenerator):
         if not is_wasteful(y, z):
             return None
         return (
-            f"a box needs points in rows and columns across the wind, but these {len(tensor.y):,} "
-            f"lie in {len(z):,} rows and {len(y):,} columns"
+            f"seen along the wind, these {len(tensor.y):,} points lie in {len(z):,} rows and "
+            f"{len(y):,} columns, which are too many for a box"
         )
 
     def blocks(self, stream: RandomStream, progress: Progress) -> Iterator[Block]:

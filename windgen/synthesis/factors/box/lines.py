@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from windgen._util.arrays import Array, Indices, clusters
+from windgen._util.sinh_grid import SinhGrid
 from windgen.synthesis.process import Tensor
 
 # Coordinates from a table are often rounded to millimetres. They count as one within this many
@@ -12,9 +13,10 @@ from windgen.synthesis.process import Tensor
 _NEAR, _OF_LENGTH, _OF_GUST = 2e-3, 1e-4, 5e-3
 # An even axis may stray by this share of its step, and leave out all but one line in so many.
 _STRAY, _SPARSEST = 2e-3, 5
-_MEASURED_DISTANCES = 100
+_MEASURED_DISTANCES = 64
 # A box is wasteful if it has so many crossings for each place, and more than a few in all.
-_CROSSINGS_PER_PLACE, _FEW_CROSSINGS = 16, 10_000
+_CROSSINGS_PER_PLACE, _FEW_CROSSINGS = 8, 1000
+_UNEVEN_COLUMNS, _LARGEST_PATTERN = 15, 5 * 10**6
 
 
 class Axis:
@@ -45,21 +47,38 @@ class Axis:
                 return float(step)
         return None
 
+    @property
+    def pattern_size(self) -> float:
+        """About the numbers that the waves along it take."""
+        return len(self) * (self.width / self.step if self.step else _UNEVEN_COLUMNS * len(self))
+
     @cached_property
-    def pairs(self) -> tuple[Indices, Indices, Array]:
-        """Two lines for each of some distances from 0 up, and how many pairs each stands for."""
-        first, second = np.tril_indices(len(self))
+    def pairs(self) -> tuple[Indices, Indices]:
+        """Two lines for each of some distances, which ascend from 0 and the closest two."""
+        first, second = np.tril_indices(len(self)) if not self.step else self._from_first()
         distances = self.values[first] - self.values[second]
-        labels = clusters(distances[:, None], 1e-6 * min(self.gap, self.width))
-        chosen = np.unique(labels, return_index=True)[1]
-        if len(chosen) > _MEASURED_DISTANCES:
-            ends = distances[chosen[[1, -1]]]
-            wanted = [0, *np.geomspace(*ends, 40), *np.linspace(*ends, _MEASURED_DISTANCES - 41)]
-            found = np.searchsorted(distances[chosen], wanted).clip(max=len(chosen) - 1)
-            chosen = chosen[np.unique(found)]
-        middles = (distances[chosen[1:]] + distances[chosen[:-1]]) / 2
-        counts = np.bincount(np.searchsorted(middles, distances), 1 + (first != second))
-        return first[chosen], second[chosen], counts
+        order = np.argsort(distances, kind="stable")
+        gap, count = min(self.gap, self.width) or 1, _MEASURED_DISTANCES // 2
+        wanted = [0, *np.geomspace(gap, max(gap, self.width), count)]
+        wanted = np.array([*wanted, *np.linspace(0, self.width, count)]) * (1 - 1e-9)
+        found = np.searchsorted(distances[order], wanted).clip(max=len(order) - 1)
+        chosen = order[np.unique(found)]
+        return first[chosen], second[chosen]
+
+    def _from_first(self) -> tuple[Indices, Indices]:
+        """On an even axis, these pairs stand for all."""
+        closest, lines = np.diff(self.values).argmin(), np.arange(len(self))
+        return np.append(closest + 1, lines), np.append(closest, 0 * lines)
+
+    @cached_property
+    def all_pairs(self) -> tuple[Array, Array]:
+        """Distances and weights, for the sum of a smooth even function over all pairs of lines."""
+        if len(self) == 1:
+            return np.zeros(1), np.ones(1)
+        grid = SinhGrid(self.gap / 3, 2 * self.width, 0.15)
+        weights = sum(grid.total(self.values[k:] - self.values[:-k]) for k in range(1, len(self)))
+        used = np.flatnonzero(weights)
+        return np.append(0, grid.nodes[used]), np.append(len(self), 2 * np.asarray(weights)[used])
 
 
 def axes_of(tensor: Tensor, f_up: float) -> tuple[Axis, Axis]:
@@ -68,4 +87,5 @@ def axes_of(tensor: Tensor, f_up: float) -> tuple[Axis, Axis]:
 
 
 def is_wasteful(y: Axis, z: Axis) -> bool:
-    return len(y) * len(z) > max(_CROSSINGS_PER_PLACE * len(y.line_of), _FEW_CROSSINGS)
+    is_scattered = len(y) * len(z) > max(_CROSSINGS_PER_PLACE * len(y.line_of), _FEW_CROSSINGS)
+    return is_scattered or max(y.pattern_size, z.pattern_size) > _LARGEST_PATTERN
