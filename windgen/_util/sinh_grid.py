@@ -73,7 +73,7 @@ class SinhGrid:
     def integral(self, low: float, high: float, ramp: tuple[float, float] = (1, 1)) -> Array:
         """The weights of the integral between two places, times a line between two factors."""
         ends = np.arcsinh(np.clip([low, high], self.nodes[0], self.nodes[-1]) / self._scale)
-        edges = np.linspace(*ends, 2 + int(np.ptp(ends) / self._step))[:, None]
+        edges = np.linspace(ends[0], ends[1], 2 + int(np.ptp(ends) / self._step))[:, None]
         t, widths = map(np.ravel, gauss_rule(edges[:-1], edges[1:], 3))
         k = self._scale * np.sinh(t)
         widths *= self._scale * np.cosh(t) * np.interp(k, [low, high], ramp)
@@ -87,18 +87,23 @@ class SinhGrid:
     def transform(self, distances: Array, parts: int) -> Array:
         """The weights of the integral of g(k) exp(i k d), shaped (distance, node).
 
-        g is taken as linear over so many `parts` of a step. The waves are integrated exactly
+        g is taken as a parabola over so many `parts` of a step. The waves are integrated exactly
         (Filon 1928), so they may be far shorter.
         """
         k = self._scale * np.sinh(np.arange((self.half - 1) * parts + 1) * self._step / parts)
         middles, widths = (k[1:] + k[:-1]) / 2, np.diff(k)
         turn = distances[:, None] * widths / 2 + 1e-100
-        even = np.sin(turn) / turn
-        odd = np.where(np.abs(turn) < 1e-3, turn / 3, (even - np.cos(turn)) / turn)
-        waves = np.exp(1j * distances[:, None] * middles) * widths / 2
-        weights = np.zeros((len(distances), len(k)), complex)
-        weights[:, :-1] = waves * (even - 1j * odd)
-        weights[:, 1:] += waves * (even + 1j * odd)
-        spread = self.interpolation(k)
+        # The means of cos(turn x), x sin(turn x) and x^2 cos(turn x), for x from -1 to 1.
+        level = np.sin(turn) / turn
+        slope = np.where(
+            np.abs(turn) < 1e-2, turn * (1 / 3 - turn**2 / 30), (level - np.cos(turn)) / turn
+        )
+        bend = level - 2 * slope / turn
+        waves = np.exp(1j * distances[:, None] * middles) * widths
+        at_ends = np.zeros((len(distances), len(k)), complex)
+        at_ends[:, :-1] = waves * (bend - 1j * slope) / 2
+        at_ends[:, 1:] += waves * (bend + 1j * slope) / 2
+        weights = np.hstack([at_ends, waves * (level - bend)])
+        spread = self.interpolation(np.append(k, middles))
         positive = weights.real @ spread + 1j * (weights.imag @ spread)
         return positive + positive[:, ::-1].conj()

@@ -173,11 +173,14 @@ class Config(Parameters, metaclass=_Checking):
             return {}
         numbers = {key: value for key, value in self.site if isinstance(value, float)}
         site, turbulence = self.origin.merge.defaults(self.standard, numbers)
+        own_parts = {"mann": mann} if (mann := self.turbulence.mann) else self.turbulence.components
         parts = {"site": (self.site, site)} | {
             f"turbulence.{name}": (part, turbulence.get(name, {}))
-            for name, part in self.turbulence.components.items()
+            for name, part in own_parts.items()
         }
         departures: dict[str, tuple[Any, Any]] = {}
+        if bool(mann) != ("mann" in turbulence):
+            departures["turbulence"] = self.turbulence, turbulence
         for section, (own, defaults) in parts.items():
             for key, default in defaults.items():
                 usual = FAMILIES[key].parse(default) if key in FAMILIES else default

@@ -1,6 +1,6 @@
 """Fills a config in from its `standard`. Whatever the user gave is kept."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -49,7 +49,7 @@ class StandardMerge:
     def merged(
         self, section: str, own: Mapping[str, Any], usual: Mapping[str, Any], layout: Layout | None
     ) -> dict[str, Any]:
-        """The user's `site`, or one component, over the standard's."""
+        """The user's `site`, or one part of `turbulence`, over the standard's."""
         filled = {**usual, **own}
         for key, value in own.items():
             if (changes := _changes(key, value, usual.get(key), layout)) is not None:
@@ -80,12 +80,20 @@ def with_standard(sections: dict[str, Any], context: Any) -> tuple[dict[str, Any
         numbers.setdefault("height", max(layout.flow.height, layout.flow.profile.lowest_height))
     merge = StandardMerge(_extent(layout) if layout else None)
     usual_site, usual_turbulence = merge.defaults(standard, numbers)
-    for name in COMPONENTS:
+    for name in _parts_to_fill(turbulence, usual_turbulence):
         own, usual = turbulence.get(name, {}), usual_turbulence.get(name, {})
         if (own or usual) and isinstance(own, Mapping):
             turbulence[name] = merge.merged(f"turbulence.{name}", own, usual, layout)
     filled = {"site": merge.merged("site", site, usual_site, layout), "turbulence": turbulence}
     return sections | filled | ({"points": groups} if groups else {}), merge
+
+
+def _parts_to_fill(own: Mapping[str, Any], usual: Mapping[str, Any]) -> Sequence[str]:
+    """Mann's tensor and the three components each replace the other as a whole."""
+    if own.get("mann") is not None:
+        return ["mann"]
+    has_all = all(own.get(name) for name in COMPONENTS)
+    return ["mann"] if "mann" in usual and not has_all and "mann" not in own else COMPONENTS
 
 
 def _changes(key: str, own: Any, usual: Any, layout: Layout | None) -> dict[str, Any] | None:

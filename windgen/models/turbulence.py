@@ -57,7 +57,7 @@ class Stresses(Parameters):
 
 
 class Turbulence(Parameters):
-    """What to simulate: any of u (along the wind), v (to its left) and w (up); `mann`; or `none`."""
+    """What to simulate: any of u (along the wind), v (to its left) and w (up); mann; or `none`."""
 
     u: Component | None = Field(None, description="Along the wind.")
     v: Component | None = Field(None, description="Across the wind, to its left.")

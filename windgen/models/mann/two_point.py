@@ -48,7 +48,7 @@ class CoherenceTable:
         self._y, self._z = _Distances(width), _Distances(height)
         lowest, highest = np.exp(_KNOTS[[0, -1]])
         self._grid = SinhGrid(lowest, _REACH_IN_K * highest, _STEP_IN_K)
-        self._transforms = [self._grid.transform(each.values, 16) for each in (self._y, self._z)]
+        self._transforms = [self._grid.transform(each.values, 6) for each in (self._y, self._z)]
         self._knots: dict[int, Array] = {}
         self._plane_at = lru_cache(4)(self._interpolated_plane)
 
@@ -63,10 +63,11 @@ class CoherenceTable:
         # chi(-d) is the conjugate of chi(d), and the model is its own mirror image in y.
         is_below, is_negated = dz < 0, (PARITY[entries] < 0) & ((dy < 0) != (dz < 0))
         distinct, where = _distinct(entries.ravel(), np.abs(dy).ravel(), np.abs(dz).ravel())
+        own, along_y, along_z = distinct
         variants = (4 * where.reshape(dy.shape) + 2 * is_below + is_negated).astype(np.int32)
 
         def at(k1: Array) -> Array:
-            values = self._values(*distinct, np.ravel(k1))
+            values = self._values(own, along_y, along_z, np.ravel(k1))
             signed = np.stack([values, -values, values.conj(), -values.conj()], axis=1)
             return signed.take(variants * np.intp(k1.size) + np.arange(k1.size).reshape(k1.shape))
 

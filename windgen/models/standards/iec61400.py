@@ -1,7 +1,8 @@
 """IEC 61400-1, for wind turbines."""
 
+import math
 from collections.abc import Iterator, Mapping
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -36,8 +37,8 @@ class Iec61400(Standard):
         None, gt=0, le=1, description="sigma of u over the hub speed, as in 0.12."
     )
     turbine_class: Literal["I", "II", "III"] | None = Field(None, description="ETM needs it.")
-    spectrum: Literal["kaimal", "von_karman"] = Field(
-        "kaimal", description="von_karman belongs to edition 2."
+    spectrum: Literal["kaimal", "mann", "von_karman"] = Field(
+        "kaimal", description="mann fills in `turbulence.mann`. von_karman belongs to edition 2."
     )
     offshore: Switch = Field(False, description="A shear exponent of 0.14 instead of 0.2.")
     coherent_vw: Switch = Field(False, description="Give v and w the coherence of u.")
@@ -46,6 +47,12 @@ class Iec61400(Standard):
     def _edition(self) -> int:
         implied = 2 if self.spectrum == "von_karman" else 4 if self.category == "A+" else 3
         return self.edition or implied
+
+    @property
+    def remark(self) -> str:
+        if self.spectrum != "mann":
+            return ""
+        return "the code's parameters for Mann's model give u 98.8 % of its sigma1"
 
     def conflicts(self) -> Iterator[Problem]:
         edition = self._edition
@@ -60,6 +67,10 @@ class Iec61400(Standard):
             yield Problem(
                 ("spectrum",), "von_karman is only in edition 2; use kaimal, or edition: 2"
             )
+        if self.spectrum == "mann" and edition == 2:
+            yield Problem(("spectrum",), "mann is not in edition 2; use edition 3 or 4")
+        if self.spectrum == "mann" and self.coherent_vw:
+            yield Problem(("coherent_vw",), "mann gives v and w their own coherence; remove this")
         if self.condition != "NTM" and edition == 2:
             yield Problem(
                 ("condition",), f"edition 2 has no turbulent {self.condition}; use 3 or 4"
@@ -89,6 +100,12 @@ class Iec61400(Standard):
         scale = 0.7 * min(
             self._needed(site, "height", "the hub height, in m"), 30 if is_old else 60
         )
+        exponent = 0.11 if self.condition == "EWM" else 0.14 if self.offshore else 0.2
+        parts = _mann(sigma, scale) if self.spectrum == "mann" else self._components(sigma, scale)
+        return {"profile": {"model": "power", "exponent": exponent}}, parts
+
+    def _components(self, sigma: float, scale: float) -> dict[str, Any]:
+        is_old = self._edition == 2
         decay, length = (8.8, 3.5 * scale) if is_old else (12, 8.1 * scale)
         coherence = {"model": "iec", "decay": decay, "length": length}
         turbulence = {}
@@ -105,13 +122,20 @@ class Iec61400(Standard):
                 "spectrum": spectrum,
                 "coherence": coherence if is_coherent else "none",
             }
-        exponent = 0.11 if self.condition == "EWM" else 0.14 if self.offshore else 0.2
-        return {"profile": {"model": "power", "exponent": exponent}}, turbulence
+        return turbulence
 
     def defaults_at(self, site: Mapping[str, float], extent: Extent) -> Defaults:
         """The code describes one plane, whose turbulence the mean wind carries on unchanged."""
         filled, turbulence = self.defaults(site)
-        if extent.share_streamlines and not self.coherent_vw:
+        if extent.share_streamlines and not self.coherent_vw and self.spectrum != "mann":
             for name in "vw":
                 turbulence[name]["coherence"] = "streamline"
         return filled, turbulence
+
+
+def _mann(sigma: float, scale: float) -> dict[str, Any]:
+    """Without shear, the tensor would have a sigma of 0.55 sigma1."""
+    length = 0.8 * scale
+    isotropic = 9 / 55 * math.sqrt(math.pi) * math.gamma(1 / 3) / math.gamma(5 / 6)
+    alpha_epsilon = (0.55 * sigma) ** 2 / (isotropic * length ** (2 / 3))
+    return {"mann": {"alpha_epsilon": alpha_epsilon, "length": length, "gamma": 3.9}}

@@ -78,7 +78,9 @@ class BoxFactor(Factor):
 
     def apply(self, f: Array, vectors: Array) -> Array:
         noise = vectors[:, :, 0].T.reshape(len(f), 3, *self._shape)
-        result = np.empty((len(self._channels), len(f)), vectors.dtype)
+        # Rows a power of 2 apart would share their place in the cache, and turn slowly.
+        size = 3 * len(self._along_y) * len(self._along_z)
+        result = np.empty((len(f), size + 8), vectors.dtype)[:, :size]
         weights, scales = self._weights(f)
         for run in map(as_slice, pieces_within(range(len(f)), _WAVES_AT_ONCE, noise[0, 0].size)):
             roots = self._roots_at(weights[run])
@@ -94,12 +96,14 @@ class BoxFactor(Factor):
                 else:
                     own[:, row] += own[:, column] * roots[entry]
             rows = own.reshape(-1, self._shape[1]) @ self._along_z.T
-            planes = self._along_y @ rows.reshape(-1, self._shape[0], rows.shape[1])
-            planes = planes.reshape(len(own), 3, *planes.shape[1:])
-            by_line = scales[0, 0].size > 1
-            planes *= scales[run][:, :, self._kind_in_y[:, None], self._kind_in_z] if by_line else scales[run]
-            result[:, run] = planes.reshape(len(own), -1).T[self._channels]
-        return result[:, :, None]
+            planes = self._along_y @ rows.reshape(len(own), 3, self._shape[0], -1)
+            planes *= self._by_line(scales[run])
+            result[run] = planes.reshape(len(own), -1)
+        return result.T[self._channels, :, None]
+
+    def _by_line(self, scales: Array) -> Array:
+        is_alike = scales[0, 0].size == 1
+        return scales if is_alike else scales[:, :, self._kind_in_y[:, None], self._kind_in_z]
 
     def covariances(self, f: float, pairs: Sequence[tuple[Indices, Indices]]) -> Array:
         """Shaped (entry, pair of lines in y, pair in z). On each, the last is the sum over all."""
@@ -113,7 +117,9 @@ class BoxFactor(Factor):
         )
         # The sum takes the scale of the first line, from which the others hardly differ.
         first, second = (
-            scales[:, self._kind_in_y[np.append(in_y, 0), None], self._kind_in_z[np.append(in_z, 0)]]
+            scales[
+                :, self._kind_in_y[np.append(in_y, 0), None], self._kind_in_z[np.append(in_z, 0)]
+            ]
             for in_y, in_z in zip(*pairs, strict=True)
         )
         return (y @ multiply(cells, z.T.copy()) * first[COLUMNS] * second[ROWS])[_REVERSED]

@@ -1,5 +1,6 @@
 """The factors of a box, an octave at a time, and their errors against the tensor's integrals."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ from windgen.synthesis.resources import Workers
 _KNOTS, _MEASURED_LINES = 4, 3
 # The tensor is taken at this step in ln k, up to so many times the highest wavenumber that matters.
 _STEP, _REACH = 0.24, 300
+# k1 times a distance. Pairs further apart would add only the transform's own noise to a sum.
+_NO_COHERENCE = 15
 # For gusts longer than the largest eddies, shear gives the tensor finer detail than for the others.
 _REFINEMENTS = 4, 2
 
@@ -71,8 +74,8 @@ class BoxSource(FactorSource):
     def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         # From the top down: the workers then have the most lines to make while the rest is done.
         for octave in reversed(self._octaves):
-            bands, ends, k, (y, z) = octave
-            log_f = lobatto_nodes(*np.log(ends), min(_KNOTS, 2 * len(bands) - 1))
+            bands, (low, high), k, (y, z) = octave
+            log_f = lobatto_nodes(math.log(low), math.log(high), min(_KNOTS, 2 * len(bands) - 1))
             densities = (self._tensor.density(f, k.nodes) for f in np.exp(log_f))
             cells = np.array([y.integrals @ each @ z.integrals.T for each in densities])
             factor = BoxFactor(octave.waves, self._crossings, log_f, cells, self._dtype)
@@ -88,8 +91,10 @@ class BoxSource(FactorSource):
             # A row for each pair of lines, and a last one for the sum over all pairs.
             (first, second), (distances, weights) = axis.pairs, axis.all_pairs
             apart = axis.values[second] - axis.values[first]
-            rows = octave.k.transform(np.append(apart, distances), 6)
-            of_nodes.append(np.vstack([rows[: len(first)], weights @ rows[len(first) :].real]))
+            near = np.abs(distances) * self._tensor.wavenumber(octave.ends[0]) < _NO_COHERENCE
+            rows = octave.k.transform(np.append(apart, distances[near]), 3)
+            total = weights[near] @ rows[len(apart) :].real
+            of_nodes.append(np.vstack([rows[: len(apart)], total]))
         lines = np.rint(np.geomspace(*octave.ends, _MEASURED_LINES) / self._grid.spacing)
         for f in np.unique(lines) * self._grid.spacing:
             density = self._tensor.density(f, octave.k.nodes)

@@ -158,7 +158,9 @@ def _wide(axis: Axis, has_it: Array, grid: SinhGrid, edges: Array, spectrum: Arr
         z = (growth if abs(growth) > 1e-3 else 1e-3) - 1j * turns
         covariance += abs(end - middle) * (np.exp(z) - 1 - z) / z**2
     patterns = np.zeros((len(axis), len(values)), complex)
-    patterns[has_it] = np.linalg.cholesky(covariance / covariance[0, 0] + 1e-8 * np.eye(len(values)))
+    patterns[has_it] = np.linalg.cholesky(
+        covariance / covariance[0, 0] + 1e-8 * np.eye(len(values))
+    )
     patterns *= np.exp(-1j * middle * axis.values)[:, None]
     # The tensor at the middle stands for the cell. Its mean over the cell would blur it twice.
     energy = (grid.integral(low, middle, (0, 1)) + grid.integral(middle, high, (1, 0))) @ spectrum
