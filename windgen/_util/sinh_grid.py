@@ -7,27 +7,36 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 
-ORDER = 6
-"""The nodes that each interpolated value draws on."""
-
-_DIVISORS = np.array([math.prod(j - m for m in range(ORDER) if m != j) for j in range(ORDER)])
+_ORDER = 6
 
 
-def local_weights(places: Array, count: int) -> tuple[Indices, Array]:
-    """Lagrange's weights among nodes at 0 ... count - 1: the first node, and (ORDER, place)."""
-    first = np.clip(np.floor(places).astype(np.intp) - ORDER // 2 + 1, 0, count - ORDER)
-    gaps = places - first - np.arange(ORDER)[:, None]
-    weights = np.ones_like(gaps) / _DIVISORS[:, None]
-    weights[1:] *= np.cumprod(gaps[:-1], axis=0)
-    weights[:-1] *= np.cumprod(gaps[:0:-1], axis=0)[::-1]
-    return first, weights
+def local_places(places: Array, count: int, order: int) -> tuple[Indices, Array]:
+    """Among nodes at 0 ... count - 1: the first of the `order` nearest, and the place from it."""
+    first = np.clip(np.floor(places).astype(np.intp) - order // 2 + 1, 0, count - order)
+    return first, places - first
+
+
+def local_weights(offsets: Array, order: int) -> Array:
+    """Lagrange's, for nodes at 0 ... order - 1, shaped (node, place)."""
+    powers = np.empty((order, len(offsets)))
+    powers[0] = 1
+    for power in range(1, order):
+        np.multiply(powers[power - 1], offsets, out=powers[power])
+    return _coefficients(order) @ powers
+
+
+@cache
+def _coefficients(order: int) -> Array:
+    # They are whole multiples of this, so rounding leaves them exact.
+    unit = math.factorial(order - 1)
+    return np.rint(np.linalg.inv(np.vander(np.arange(order), increasing=True)).T * unit) / unit
 
 
 def interpolation_matrix(places: Array, count: int) -> Array:
-    """The same weights, shaped (place, node)."""
-    first, weights = local_weights(places, count)
-    matrix = np.zeros((len(places), count))
-    matrix[np.arange(len(places)), first + np.arange(ORDER)[:, None]] = weights
+    """From values at 0 ... count - 1 to those at these places, shaped (place, node)."""
+    first, offsets = local_places(places, count, _ORDER)
+    matrix, nodes = np.zeros((len(places), count)), first + np.arange(_ORDER)[:, None]
+    matrix[np.arange(len(places)), nodes] = local_weights(offsets, _ORDER)
     return matrix
 
 
@@ -50,7 +59,7 @@ class SinhGrid:
 
     def __init__(self, scale: float, reach: float, step: float) -> None:
         self._scale, self._step = scale, step
-        self.half = max(ORDER, math.ceil(math.asinh(reach / scale) / step + 0.5))
+        self.half = max(_ORDER, math.ceil(math.asinh(reach / scale) / step + 0.5))
         """The count of positive nodes."""
         t = (np.arange(-self.half, self.half) + 0.5) * step
         self.nodes = scale * np.sinh(t)
@@ -63,8 +72,8 @@ class SinhGrid:
 
     def total(self, at: Array) -> Array:
         """The weights of the sum over many places."""
-        first, weights = local_weights(self._places(at), len(self.nodes))
-        nodes = first + np.arange(ORDER)[:, None]
+        first, offsets = local_places(self._places(at), len(self.nodes), _ORDER)
+        nodes, weights = first + np.arange(_ORDER)[:, None], local_weights(offsets, _ORDER)
         return np.bincount(nodes.ravel(), weights.ravel(), len(self.nodes))
 
     def _places(self, at: Array) -> Array:

@@ -154,7 +154,7 @@ def _method_problems(
     generator, reason = simulation.generator, None
     models = [part.coherence for part in turbulence.parts.values()]
     if turbulence.mann:
-        tensor = FrozenCoherence(turbulence.mann, layout, turbulence.advection)
+        tensor = FrozenCoherence(turbulence.mann, layout, turbulence.advection).tensor
         reason = generator.tensor_refusal(tensor, simulation.band[1])
         if simulation.interpolation != "adaptive":
             message = f"{simulation.interpolation} follows real factors, and Mann's are complex"

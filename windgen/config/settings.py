@@ -56,7 +56,7 @@ class Simulation(Parameters):
         "auto",
         description="The generator. `auto` picks the faster of fft and sfft by size, and sparse "
         "above 5,000 points unless a trial shows it to fall short. `grid` is far faster for many "
-        "points in even rows.",
+        "points in even rows. For Mann turbulence in rows and columns, `auto` picks `box`.",
     )
     scheme: Scheme = Field("single", description="Where the frequency lines lie.")
     amplitudes: Literal["fixed", "gaussian"] = Field(
@@ -127,7 +127,8 @@ class Simulation(Parameters):
         None,
         ge=2,
         le=200,
-        description="How many each point draws on with sparse. Default: 30 on a plane, else 50.",
+        description="How many each point draws on with sparse. Default: 30 on a plane, else 50; "
+        "20 for Mann turbulence.",
     )
     normalize: Literal["none", "band", "hub", "sample"] = Field(
         "none",

@@ -1,14 +1,13 @@
 """The ingredients of the turbulence, as the config's `turbulence` section gives them."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
 from windgen.models.coherence import Coherence
 from windgen.models.mann.model import Mann, MannCoCoherence, MannSpectrum
-from windgen.models.parameters import Parameters, Problem
+from windgen.models.parameters import Parameters, Problem, Problems
 from windgen.models.phase import Phase
 from windgen.models.spectra import Spectrum
 from windgen.models.values import Number, Switch
@@ -75,6 +74,13 @@ class Turbulence(Parameters):
             return {name: {"spectrum": "none", "coherence": "none"} for name in COMPONENTS}
         return given
 
+    @classmethod
+    def _build(cls, given: Any, handler: Any, context: Any) -> Any:
+        # Said first, since whatever else is wrong with those keys would only mislead.
+        if isinstance(given, dict) and (problems := list(_mann_problems(given))):
+            raise Problems(problems)
+        return super()._build(given, handler, context)
+
     @property
     def components(self) -> dict[str, Component]:
         if self.mann:
@@ -90,11 +96,6 @@ class Turbulence(Parameters):
         return dict.fromkeys(COMPONENTS) | super().plain()
 
     def conflicts(self) -> Iterator[Problem]:
-        if self.mann:
-            for key in filter(partial(getattr, self), (*COMPONENTS, "uw", "stresses")):
-                message = "cannot stand beside mann, whose tensor sets all spectra and couplings"
-                yield Problem((key,), f"{message}; keep one of the two")
-            return
         if not self.components:
             yield Problem((), "has no component; add at least one of u, v and w, or mann")
         if self.uw and not (self.u and self.w):
@@ -113,6 +114,21 @@ class Turbulence(Parameters):
                 ]
                 message = f"{part.spectrum.name} has no form for {name}; use {', '.join(others)}"
                 yield Problem((name, "spectrum"), message)
+
+
+def _mann_problems(given: dict[str, Any]) -> Iterator[Problem]:
+    for key in (*COMPONENTS, "uw", "stresses"):
+        part = given.get(key)
+        spectrum = part.get("spectrum") if isinstance(part, dict) else None
+        if part is not None and given.get("mann") is not None:
+            yield Problem(
+                (key,),
+                "cannot be combined with Mann's tensor, which sets all spectra and couplings; "
+                "remove it, and change the tensor under turbulence.mann",
+            )
+        elif (spectrum.get("model") if isinstance(spectrum, dict) else spectrum) == "mann":
+            message = "mann gives u, v and w together; write turbulence.mann in their place"
+            yield Problem((key, "spectrum"), message)
 
 
 def _part_of(mann: Mann, component: int) -> Component:

@@ -20,7 +20,7 @@ _ENTRIES_AT_ONCE = 500_000
 
 
 def kriging_bytes(coherence: GroupCoherence | None, records: int, steps: int) -> int:
-    kept = records if coherence and not coherence.always_valid else 0
+    kept = records if coherence and Kriging.kind(coherence) is _GuardedKriging else 0
     return steps * records * (200 + 48 * kept)
 
 
@@ -48,7 +48,7 @@ class Kriging(ABC):
 
     @staticmethod
     def kind(coherence: GroupCoherence) -> type["Kriging"]:
-        return _ValidKriging if coherence.always_valid else _GuardedKriging
+        return _ValidKriging if coherence.always_valid and coherence.is_real else _GuardedKriging
 
     def at(self, rows: range) -> Array:
         """The coefficients of the correction, shaped (member, row, f)."""

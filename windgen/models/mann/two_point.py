@@ -7,19 +7,20 @@ out on a table, and interpolated in ln k1 and in both distances.
 import math
 from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen._util.ranges import as_slice, pieces_within
-from windgen._util.sinh_grid import ORDER, SinhGrid, interpolation_matrix, local_weights
+from windgen._util.ranges import as_slice, pieces
+from windgen._util.sinh_grid import SinhGrid, interpolation_matrix, local_places, local_weights
 from windgen.models.mann.tensor import COLUMNS, DIAGONAL, PARITY, ROWS, tensor_on_plane
 
 # In ln k1. Beyond its ends the coherence is held.
 _KNOTS = np.linspace(-12, 12, 81)
 _STEP_IN_K, _REACH_IN_K = 0.2, 3000
-_STEP_IN_DISTANCE, _FINEST = 0.15, 1e-4
-_VALUES_AT_ONCE = 30_000
+_STEP_IN_DISTANCE, _FINEST = 0.1, 1e-3
+_PAIRS_AT_ONCE = 4096
 _ENTRY_OF = np.zeros((3, 3), np.intp)
 _ENTRY_OF[ROWS, COLUMNS] = _ENTRY_OF[COLUMNS, ROWS] = np.arange(len(ROWS))
 
@@ -28,16 +29,22 @@ class _Distances:
     """The table's distances along one axis, from 0 to beyond `reach`."""
 
     def __init__(self, reach: float) -> None:
-        self._scale = _FINEST * min(reach, 1)
-        count = math.ceil(math.asinh(reach / self._scale) / _STEP_IN_DISTANCE) if reach else 0
-        steps = np.arange(count + ORDER // 2 if reach else 1)
-        self.values = self._scale * np.sinh(steps * _STEP_IN_DISTANCE)
+        self._scale = _FINEST * min(reach or 1, 1)
+        self.order = 4 if reach else 1
+        count = math.ceil(math.asinh(reach / self._scale) / _STEP_IN_DISTANCE) + self.order
+        self.values = self._scale * np.sinh(np.arange(count) * _STEP_IN_DISTANCE)
 
-    def weights(self, distances: Array) -> tuple[Indices, Array]:
-        if not distances.any():
-            return np.zeros(len(distances), np.intp), np.ones((1, len(distances)))
-        places = np.arcsinh(distances / self._scale) / _STEP_IN_DISTANCE
-        return local_weights(places, len(self.values))
+    def places(self, distances: Array) -> tuple[Indices, Array]:
+        steps = np.arcsinh(distances / self._scale) / _STEP_IN_DISTANCE
+        return local_places(steps, len(self.values), self.order)
+
+
+class _Cells(NamedTuple):
+    """Where some pairs lie in a knot's flat table."""
+
+    corners: Indices
+    along_y: Array
+    along_z: Array
 
 
 class CoherenceTable:
@@ -63,35 +70,51 @@ class CoherenceTable:
         # chi(-d) is the conjugate of chi(d), and the model is its own mirror image in y.
         is_below, is_negated = dz < 0, (PARITY[entries] < 0) & ((dy < 0) != (dz < 0))
         distinct, where = _distinct(entries.ravel(), np.abs(dy).ravel(), np.abs(dz).ravel())
-        own, along_y, along_z = distinct
-        variants = (4 * where.reshape(dy.shape) + 2 * is_below + is_negated).astype(np.int32)
+        cells = self._cells(*distinct)
+        where = where.reshape(dy.shape).astype(np.int32)
+        signs = np.where([is_negated, is_negated != is_below], -1, 1).astype(np.int8)
 
         def at(k1: Array) -> Array:
-            values = self._values(own, along_y, along_z, np.ravel(k1))
-            signed = np.stack([values, -values, values.conj(), -values.conj()], axis=1)
-            return signed.take(variants * np.intp(k1.size) + np.arange(k1.size).reshape(k1.shape))
+            places = where * np.intp(k1.size) + np.arange(k1.size).reshape(k1.shape)
+            values = np.asarray(self._values(cells, np.ravel(k1)).take(places))
+            values.real *= signs[0]
+            values.imag *= signs[1]
+            return values
 
         return at
 
-    def _values(self, entries: Indices, dy: Array, dz: Array, k1: Array) -> Array:
+    def _cells(self, entries: Indices, dy: Array, dz: Array) -> _Cells:
+        (rows, along_y), (columns, along_z) = self._y.places(dy), self._z.places(dz)
+        corners = (entries * len(self._y.values) + rows) * len(self._z.values) + columns
+        return _Cells(
+            corners.astype(np.int32), *(each.astype(np.float32) for each in (along_y, along_z))
+        )
+
+    def _values(self, cells: _Cells, k1: Array) -> Array:
         """Shaped (pair, k1)."""
         if len(k1) == 1:
-            return self._looked_up([self._plane_at(float(k1[0]))], entries, dy, dz).T
+            return self._looked_up([self._plane_at(float(k1[0]))], cells).T
         knots, weights = _knots_for(k1)
-        at_knots = self._looked_up([self._knot(each) for each in knots], entries, dy, dz).T
+        at_knots = self._looked_up([self._knot(each) for each in knots], cells).T
         return at_knots.real @ weights + 1j * (at_knots.imag @ weights)
 
-    def _looked_up(self, planes: list[Array], entries: Indices, dy: Array, dz: Array) -> Array:
+    def _looked_up(self, planes: list[Array], cells: _Cells) -> Array:
         """Shaped (plane, pair)."""
-        values = np.empty((len(planes), len(entries)), complex)
-        count_y, count_z = len(self._y.values), len(self._z.values)
-        for run in map(as_slice, pieces_within(range(len(entries)), _VALUES_AT_ONCE, ORDER**2)):
-            (row, along_y), (column, along_z) = self._y.weights(dy[run]), self._z.weights(dz[run])
-            offsets = np.add.outer(count_z * np.arange(len(along_y)), np.arange(len(along_z)))
-            cells = ((entries[run] * count_y + row) * count_z + column)[:, None] + offsets.ravel()
-            weights = (along_y.T[:, :, None] * along_z.T[:, None]).reshape(cells.shape) + 0j
+        y, z, count = self._y.order, self._z.order, len(cells.corners)
+        around = np.add.outer(len(self._z.values) * np.arange(y), np.arange(z)).reshape(-1, 1)
+        values = np.empty((len(planes), count), complex)
+        for run in map(as_slice, pieces(range(count), _PAIRS_AT_ONCE)):
+            # Twice over, for the real and the imaginary part.
+            weights = [
+                local_weights(a[run], n).repeat(2, 1)
+                for a, n in zip(cells[1:], (y, z), strict=True)
+            ]
+            nodes = cells.corners[run] + around
             for own, plane in zip(values, planes, strict=True):
-                own[run] = np.vecdot(weights, plane.take(cells))
+                rows = np.einsum(
+                    "yzp,zp->yp", plane.take(nodes).view(float).reshape(y, z, -1), weights[1]
+                )
+                np.einsum("yp,yp->p", rows, weights[0], out=own[run].view(float))
         return values
 
     def _interpolated_plane(self, k1: float) -> Array:

@@ -11,6 +11,7 @@ from windgen.synthesis.process import Setup, Tensor
 
 SPARSE_ABOVE = 5000
 """Distinct points."""
+_SPARSE_ABOVE_FOR_TENSOR = 1500
 # Measured on small cases: below these, placing knots costs more than it saves.
 _FEWEST_FACTORISATIONS = 50
 _FEWEST_MATRIX_ENTRIES = 2_000_000
@@ -40,12 +41,13 @@ class AutoGenerator(FftGenerator):
         if setup.interpolation != "adaptive":
             return SfftGenerator(setup)
         dense = SfftGenerator if _interpolation_pays(setup) else FftGenerator
-        is_large = len(setup.positions) > SPARSE_ABOVE and setup.grid.scheme == "single"
+        most = _SPARSE_ABOVE_FOR_TENSOR if setup.tensor else SPARSE_ABOVE
+        is_large = len(setup.positions) > most and setup.grid.scheme == "single"
         if not (is_large and any(group.needs_factorising for group in setup.groups)):
             return dense(setup)
         sparse = SparseGenerator(setup)
         if not (sparse.forecast and sparse.forecast.falls_short):
-            note = f"above {SPARSE_ABOVE:,} points auto uses sparse, which approximates coherence"
+            note = f"above {most:,} points auto uses sparse, which approximates coherence"
             sparse.notes.insert(0, note)
             return sparse
         generator = dense(setup)

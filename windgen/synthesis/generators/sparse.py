@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from windgen._util.arrays import Array
 from windgen.synthesis.accuracy import excess
 from windgen.synthesis.factors.base import FactorSource
 from windgen.synthesis.generators.base import ErrorBounds, register
@@ -22,8 +21,11 @@ _ERROR_WORTH_A_WARNING = 0.05
 _REMEDY = "Raise simulation.neighbours, or use the method sfft"
 
 
-def _usual_neighbours(positions: Array) -> int:
+def _usual_neighbours(setup: Setup) -> int:
     """Points that fill a volume need more than those of a line or a plane."""
+    if setup.tensor:  # Each of its neighbours brings three channels.
+        return 20
+    positions = setup.positions
     spread = np.linalg.svd(positions - positions.mean(axis=0), compute_uv=False)
     return 50 if len(spread) == 3 and spread[2] > 0.01 * spread[0] else 30
 
@@ -36,7 +38,7 @@ class SparseGenerator(FftGenerator):
     used_keys = ("tolerance", "neighbours")
 
     def __init__(self, setup: Setup) -> None:
-        self._neighbours = setup.neighbours or _usual_neighbours(setup.positions)
+        self._neighbours = setup.neighbours or _usual_neighbours(setup)
         super().__init__(replace(setup, neighbours=self._neighbours))
         self.diagnostics.neighbours = self.choices["neighbours"] = self._neighbours
 

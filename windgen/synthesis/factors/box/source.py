@@ -21,8 +21,6 @@ from windgen.synthesis.resources import Workers
 _KNOTS, _MEASURED_LINES = 4, 3
 # The tensor is taken at this step in ln k, up to so many times the highest wavenumber that matters.
 _STEP, _REACH = 0.24, 300
-# k1 times a distance. Pairs further apart would add only the transform's own noise to a sum.
-_NO_COHERENCE = 15
 # For gusts longer than the largest eddies, shear gives the tensor finer detail than for the others.
 _REFINEMENTS = 4, 2
 
@@ -85,15 +83,14 @@ class BoxSource(FactorSource):
         self._is_measured = True
 
     def _measure(self, octave: _Octave, factor: BoxFactor) -> None:
-        """Every entry of the 3 x 3 coherence. Pairs with dy < 0 mirror those with dy > 0."""
+        """Every entry of the 3 x 3 coherence."""
         of_nodes = []
         for axis in self._axes:
             # A row for each pair of lines, and a last one for the sum over all pairs.
             (first, second), (distances, weights) = axis.pairs, axis.all_pairs
             apart = axis.values[second] - axis.values[first]
-            near = np.abs(distances) * self._tensor.wavenumber(octave.ends[0]) < _NO_COHERENCE
-            rows = octave.k.transform(np.append(apart, distances[near]), 3)
-            total = weights[near] @ rows[len(apart) :].real
+            rows = octave.k.transform(np.append(apart, distances), 3)
+            total = weights @ rows[len(apart) :].real
             of_nodes.append(np.vstack([rows[: len(apart)], total]))
         lines = np.rint(np.geomspace(*octave.ends, _MEASURED_LINES) / self._grid.spacing)
         for f in np.unique(lines) * self._grid.spacing:
