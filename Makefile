@@ -8,7 +8,7 @@ READY := $(VENV)/.ready
 READY_TO_DEVELOP := $(VENV)/.ready-to-develop
 
 CASES := runyang runyang-uw tower cable-stayed stonecutters turbine waves downburst
-.PHONY: run test test-quick test-calculix lint docs cases $(CASES) bench turbsim-comparison scaling li-tables ding-table verify-rates clean
+.PHONY: run test test-quick test-calculix test-openfoam lint docs cases $(CASES) bench turbsim-comparison scaling li-tables ding-table verify-rates clean
 .NOTPARALLEL:
 
 run: $(READY)
@@ -18,11 +18,15 @@ test: $(READY_TO_DEVELOP)
 	$(PYTEST)
 
 test-quick: $(READY_TO_DEVELOP)
-	$(PYTEST) -m "not slow and not calculix"
+	$(PYTEST) -m "not slow and not calculix and not openfoam"
 
 # CCX is CalculiX's program, if that is not `ccx` on the path.
 test-calculix: $(READY_TO_DEVELOP)
 	$(PYTEST) -m calculix
+
+# OpenFOAM's environment must be loaded, so that blockMesh and icoFoam are on the path.
+test-openfoam: $(READY_TO_DEVELOP)
+	$(PYTEST) -m openfoam
 
 lint: $(READY_TO_DEVELOP)
 	$(BIN)/ruff check .

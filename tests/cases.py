@@ -18,6 +18,7 @@ DAVENPORT = {"model": "davenport", "cx": 3, "cy": 10, "cz": 8}
 KAIMAL = {"spectrum": "kaimal", "coherence": DAVENPORT}
 SHEARED = {**KAIMAL, "phase": {"model": "shear", "coefficient": 5.5}}
 INCOHERENT = {"spectrum": "kaimal", "coherence": "none"}
+MANN = {"mann": {"alpha_epsilon": 0.3, "length": 30, "gamma": 3.9}}
 PAPER = {"model": "jonswap", "significant_height": 3, "bandwidth": 0.1}
 
 

@@ -352,10 +352,11 @@ def export(
     ----------
     source : str, path-like, Field or Results
     path : str or path-like, optional
-        A file, a folder for opensees, or "-" for standard output. Default: after the source's name.
+        A file, a folder for opensees or openfoam, or "-" for standard output. Default: after the
+        source's name.
     format : str, optional
-        csv, mat, opensees, abaqus, ansys, sap2000, bts, bladed, hawc2 or uniform. Default: by the
-        ending of `path`.
+        csv, mat, opensees, abaqus, ansys, sap2000, bts, bladed, hawc2, uniform or openfoam.
+        Default: by the ending of `path`.
     points : int, str or a sequence of them, optional
         Indices from 0, ranges such as "0-9", names or groups. Default: all.
     components : str or a sequence of str, optional
@@ -366,12 +367,13 @@ def export(
         Whether to replace existing files.
     **options
         The format's own: `mean` (bool), `units` (as in "kN,mm") and `ramp` (in s) for series,
-        `nodes` (bool) for solvers, `hub_height` (in m) for grids, and `box_front` for hawc2.
+        `nodes` (bool) for solvers, `hub_height` (in m) for grids, `box_front` for hawc2, and
+        `constant_flux` (bool) for openfoam.
 
     Returns
     -------
     list of Path
-        The files written; for opensees, its two scripts.
+        The files written; for opensees, its two scripts, and for openfoam its entry and points.
 
     Examples
     --------

@@ -15,7 +15,7 @@ from windgen.cli import many, options
     "--output",
     "path",
     metavar="PATH",
-    help=f"A file, a folder for opensees, or - for standard output. {many.OUTPUT_HELP}",
+    help=f"A file, a folder for opensees or openfoam, or - for standard output. {many.OUTPUT_HELP}",
 )
 @click.option(
     "--points",

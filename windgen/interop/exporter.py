@@ -1,5 +1,6 @@
 """What every exporter declares, and how it gets its files."""
 
+import re
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,7 +14,7 @@ from windgen._util.machine import thread_count
 from windgen._util.registry import Class, add_to
 from windgen._util.text import suggestion
 from windgen.errors import InputError, require_finite
-from windgen.storage.atomic import atomic_path, check_destination
+from windgen.storage.atomic import atomic_folder, atomic_path, check_destination, check_folder
 from windgen.storage.field import Field
 from windgen.storage.results import Results, field_series
 from windgen.storage.selection import Selection
@@ -148,7 +149,7 @@ class Exporter(ABC):
 
     @abstractmethod
     def run(self) -> None:
-        """Writes the selection, through `files` or `text_file`."""
+        """Writes the selection, through `files`, `folder` or `text_file`."""
 
     def rehearse(self) -> list[Path]:
         """Runs up to where it would write, which shows any refusal. Returns the paths."""
@@ -169,6 +170,20 @@ class Exporter(ABC):
         # None appears until all are written, and the first appears last.
         with ExitStack() as stack:
             yield [stack.enter_context(atomic_path(path, self._force)) for path in paths]
+        self.written += paths
+
+    @contextmanager
+    def folder(self, paths: Sequence[Path], own: re.Pattern[str], size: int) -> Iterator[Path]:
+        """A temporary folder, which replaces that of `paths` as a whole if all goes well.
+
+        `own` matches the files that it may hold. A folder with any other is never replaced.
+        """
+        check_folder(paths[0].parent, own, self._force)
+        if self._is_rehearsal:
+            raise _RehearsalEnd(paths)
+        check_destination(paths[0], self._force, size)
+        with atomic_folder(paths[0].parent) as temporary:
+            yield temporary
         self.written += paths
 
     @contextmanager

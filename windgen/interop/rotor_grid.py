@@ -13,9 +13,9 @@ from windgen._util.ranges import as_slice, pieces_within
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, Option
 from windgen.interop.rotor_mesh import Mesh, find_mesh
-from windgen.interop.wind_at import WindAt
-from windgen.storage.field import MEASURED_GROUP, Field, is_periodic
-from windgen.storage.hub import HUB_GROUP, hub_of
+from windgen.interop.wind_at import WindAt, without_added
+from windgen.storage.field import Field, is_periodic
+from windgen.storage.hub import hub_of
 from windgen.synthesis.resources import Result, Workers, workers
 
 _HUB_HELP = "For grids, in m. Default: site.height if it is within the grid, else the centre."
@@ -136,7 +136,7 @@ class GridExporter(Exporter):
     def run(self) -> None:
         wind, components, points = self.chosen_wind()
         if not self.selection.points:
-            points = _without_added(wind, points)
+            points = without_added(wind, points)
         mesh = find_mesh(wind, points)
         steps = self.steps()
         if self.counts_steps_in_pairs and len(steps) % 2:
@@ -158,11 +158,3 @@ class GridExporter(Exporter):
             f"hub {speed:.5g} m/s at {height:g} m; {'' if periodic else 'not '}periodic"
         )
         self.write(RotorGrid(wind, mesh, components, steps, height, speed, periodic, self.threads))
-
-
-def _without_added(wind: Field, points: Indices) -> Indices:
-    """Less the places of records, and a hub between the grid's points."""
-    groups = np.array(wind.group)
-    is_added = (groups == MEASURED_GROUP) & bool(wind.attrs.get("records"))
-    is_added |= (groups == HUB_GROUP) & (wind.group.count(HUB_GROUP) == 1)
-    return points if is_added.all() else points[~is_added]

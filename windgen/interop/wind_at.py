@@ -7,8 +7,9 @@ import numpy as np
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice
 from windgen.models.flow import wind_axes
-from windgen.storage.field import Field
+from windgen.storage.field import MEASURED_GROUP, Field
 from windgen.storage.hdf5 import row_reader
+from windgen.storage.hub import HUB_GROUP
 
 
 class WindAt:
@@ -45,3 +46,11 @@ class WindAt:
     def velocities(self, steps: range) -> Array:
         """Along x, y and z with the mean, shaped (axis, point, step)."""
         return np.array(self.turned_gusts(steps)) + self.means[:, :, None]
+
+
+def without_added(wind: Field, points: Indices) -> Indices:
+    """Less the places of records, and a hub between the grid's points."""
+    groups = np.array(wind.group)
+    is_added = (groups == MEASURED_GROUP) & bool(wind.attrs.get("records"))
+    is_added |= (groups == HUB_GROUP) & (wind.group.count(HUB_GROUP) == 1)
+    return points if is_added.all() else points[~is_added]

@@ -40,6 +40,18 @@ def check_replaceable(path: Path, force: bool, sources: Iterable[Path] = ()) -> 
             raise InputError(f"{path} exists; use --force to replace it, or choose another path")
 
 
+def check_folder(path: Path, own: re.Pattern[str], force: bool) -> None:
+    """For a folder that is replaced as a whole. `own` matches the paths in it that may go."""
+    with _as_input_error(path):
+        for file in (each for each in path.rglob("*") if each.is_symlink() or not each.is_dir()):
+            if not own.fullmatch(file.relative_to(path).as_posix()):
+                raise InputError(f"{path} also holds {file}; move that, or choose another path")
+            if not force:
+                raise InputError(
+                    f"{path} exists; use --force to replace it, or choose another path"
+                )
+
+
 def check_space(path: Path, size: int) -> None:
     with _as_input_error(path):
         free = shutil.disk_usage(_nearest_existing(path)).free
@@ -95,6 +107,22 @@ def atomic_path(path: Path, force: bool) -> Iterator[Path]:
 
 
 @contextmanager
+def atomic_folder(path: Path) -> Iterator[Path]:
+    """A new folder, which takes the place of `path` and all in it if the block ends well."""
+    path = path.resolve()
+    with temporary_beside(path) as new, temporary_beside(path) as old:
+        new.mkdir()
+        yield new
+        if path.exists():
+            path.rename(old)
+        try:
+            new.rename(path)
+        finally:
+            if old.exists() and not path.exists():
+                old.rename(path)
+
+
+@contextmanager
 def temporary_beside(path: Path) -> Iterator[Path]:
     """A name for work on `path`. Whatever has that name is removed after the block."""
     temporary = path.with_name(f".{_stem(path)}.{secrets.token_hex(4)}.tmp")
@@ -103,6 +131,8 @@ def temporary_beside(path: Path) -> Iterator[Path]:
         try:
             yield temporary
         finally:
+            if temporary.is_dir():
+                shutil.rmtree(temporary)
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise WindgenError(f"cannot write {path}: {_reason(error)}") from None

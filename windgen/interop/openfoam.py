@@ -1,0 +1,119 @@
+"""An inlet for OpenFOAM's timeVaryingMappedFixedValue: its points, and a folder for each time."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from windgen._util.arrays import Array, clusters
+from windgen._util.ranges import as_slice, pieces_within
+from windgen.errors import InputError
+from windgen.interop.exporter import Exporter, Option, register
+from windgen.interop.inlet import Inlet, find_inlet
+from windgen.interop.wind_at import WindAt, without_added
+from windgen.storage.field import Field
+from windgen.version import __version__
+
+_DATA, _ENTRY = "boundaryData", "U.entry"
+_PATCH = re.compile(r"[A-Za-z_][\w.-]*", re.ASCII)
+_OWN_FILE = re.compile(rf"points|{re.escape(_ENTRY)}|[\d.e+-]+/U")
+_VALUES_AT_ONCE = 10**6
+_BYTES_PER_STEP = 8192
+_SHARE_WORTH_A_WARNING = 0.1
+
+_ENTRY_TEXT = """\
+// Written by windgen {version}. Paste this into boundaryField in 0/U.
+// The wind ends at {end:.12g} s. After that OpenFOAM holds the last plane, and does not say so.
+{patch}
+{{
+    type            timeVaryingMappedFixedValue;
+    mapMethod       nearest;  // planar would blend the points, and so weaken their gusts
+    perturb         0;
+    offset          (0 0 0);
+    setAverage      false;
+}}
+"""
+
+
+@register
+class OpenFoam(Exporter):
+    name, endings = "openfoam", ("-openfoam",)
+    options = (
+        Option("constant_flux", bool, "For openfoam: no gust in the total flux. Default: on."),
+    )
+    contents = ("field",)
+    writes_folder = True
+
+    @classmethod
+    def paths(cls, path: Path) -> list[Path]:
+        """`path` is the case, or a patch's own folder. Two files stand for all."""
+        if path.parent.name != _DATA:
+            path = (path if path.name == _DATA else path / "constant" / _DATA) / "inlet"
+        elif not _PATCH.fullmatch(path.name):
+            raise InputError(f"-o {path}: end it with the patch's name, a word such as inlet")
+        return [path / _ENTRY, path / "points"]
+
+    def run(self) -> None:
+        field, components, points = self.chosen_wind()
+        points = points if self.selection.points else without_added(field, points)
+        positions = np.column_stack([field.x, field.y, field.z])[points]
+        first = np.sort(np.unique(clusters(positions, 1e-7), return_index=True)[1])
+        points, positions, steps = points[first], positions[first], self.steps()
+        wind, inlet = WindAt(field, components, points), None
+        if self.given.get("constant_flux", True):
+            inlet = find_inlet(positions, wind.means.mean(axis=1))
+        if missing := [name for name in "vw" if name not in components]:
+            self.warnings.append(f"{' and '.join(missing)} will be written as zero")
+        entry, _ = paths = self.paths(self.path)
+        dt, size = field.attrs["dt"], (3 * self.sample_bytes * len(points) + _BYTES_PER_STEP)
+        end = (len(steps) - 1) * dt
+        with self.folder(paths, _OWN_FILE, size * len(steps)) as folder:
+            text = _ENTRY_TEXT.format(version=__version__, end=end, patch=entry.parent.name)
+            (folder / _ENTRY).write_text(text, "ascii")
+            (folder / "points").write_text(_vectors(positions, 12), "ascii")
+            for step, plane in enumerate(self._planes(field, wind, steps, inlet)):
+                (time := folder / f"{step * dt:.12g}").mkdir()
+                (time / "U").write_text(_vectors(plane, 8), "ascii")
+        if inlet:
+            self.notes.append("for the flux, each point stands for the area that is nearest to it")
+        self.notes.append(f"paste {entry} into 0/U, and keep endTime within {end:.12g} s")
+
+    def _planes(
+        self, field: Field, wind: WindAt, steps: range, inlet: Inlet | None
+    ) -> Iterator[Array]:
+        """Each is shaped (point, axis). One velocity, the same at all points, evens the flux."""
+        removed = whole = 0.0
+        for run in pieces_within(steps, _VALUES_AT_ONCE, wind.means.size):
+            planes = wind.velocities(run).T
+            if inlet:
+                factor = (
+                    1 if field.speed_factor is None else field.speed_factor[as_slice(run), None]
+                )
+                gusts = planes @ inlet.normal - factor * (inlet.normal @ wind.means)
+                excess = gusts @ inlet.shares
+                planes -= excess[:, None, None] * inlet.normal
+                removed, whole = removed + excess @ excess, whole + (gusts**2 @ inlet.shares).sum()
+            yield from planes
+        if inlet and whole > 1e-12:
+            self._say_what_went(removed / whole)
+        if inlet and field.speed_factor is not None:
+            self.warnings.append(
+                "the flux follows the storm's mean speed, which adds a pressure of the domain's "
+                "length times dU/dt"
+            )
+
+    def _say_what_went(self, share: float) -> None:
+        text = f"a constant flux takes {100 * share:.1f} % of the gusts' variance through the inlet"
+        if share <= _SHARE_WORTH_A_WARNING:
+            self.notes.append(text)
+        else:
+            self.warnings.append(
+                f"{text}, from the slowest gusts; a larger inlet loses less, and "
+                "--no-constant-flux keeps all, with a false pressure"
+            )
+
+
+def _vectors(rows: Array, digits: int) -> str:
+    line = f"(%.{digits}g %.{digits}g %.{digits}g)\n"
+    return f"{len(rows)}\n(\n{line * len(rows) % tuple(rows.ravel().tolist())})\n"
