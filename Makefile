@@ -82,7 +82,7 @@ downburst: $(READY)
 
 # TURBSIM is the path of a release build of TurbSim with OpenMP.
 bench: $(READY_TO_DEVELOP)
-	$(BIN)/python -m pip install --quiet pyconturb
+	$(BIN)/python -m pip install --quiet pyconturb hipersim mannrs
 	$(BIN)/python scripts/benchmark.py $(if $(TURBSIM),--turbsim "$(TURBSIM)")
 
 # TURBSIM is the path of any build of TurbSim 5.

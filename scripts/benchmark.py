@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+import mann_peers
 import peers
 import scaling
 import windgen
@@ -207,6 +208,7 @@ if __name__ == "__main__":
     if arguments.turbsim and not arguments.turbsim.is_file():
         parser.error(f"there is no file {arguments.turbsim}")
     plot(rotor(arguments.rounds, arguments.turbsim), growth(arguments.rounds), arguments.plot)
+    mann_peers.print_all(arguments.rounds)
     beside_the_floor(arguments.rounds)
     beyond(arguments.rounds)
     start_up(arguments.rounds)

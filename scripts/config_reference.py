@@ -20,6 +20,7 @@ SECTIONS = {
     "Turbulence": "turbulence",
     "Component": "u, v, w",
     "Coupling": "uw",
+    "Mann": "mann",
     "Stresses": "stresses",
     "Simulation": "simulation",
     "Output": "output",

@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 import windgen
-from cases import LAYOUTS, case, channels, cloud, line
+from cases import LAYOUTS, MANN, case, channels, cloud, line
 from felt import wall
 from windgen.config.loading import as_document
 from windgen.config.sweep import Sweep
@@ -348,6 +348,7 @@ def test_ranks_share_a_campaign(serial, tmp_path):
         case(wall(9, 7, lowest=20, height=90), method="grid", N=700),
         case(wall(11, 4), method="sfft", N=700),
         case(wall(11, 4), method="sparse", N=100),
+        case(wall(11, 10), MANN, method="box", N=700),
     ],
     ids=[
         "sfft",
@@ -358,6 +359,7 @@ def test_ranks_share_a_campaign(serial, tmp_path):
         "grid",
         "repair",
         "sparse repair",
+        "box",
     ],
 )
 def test_ranks_split_one_field(tmp_path, config):
@@ -366,8 +368,8 @@ def test_ranks_split_one_field(tmp_path, config):
     alone = windgen.simulate(config)
     assert_same(fields(tmp_path), {"wind.h5": channels(alone)})
     with windgen.open_field(tmp_path / "wind.h5") as field:
-        for key in ("knots", "interpolation_error", "repair_change"):
-            assert field.attrs[key] == pytest.approx(alone.attrs[key])
+        for key in ("knots", "interpolation_error", "repair_change", "coherence_error"):
+            assert field.attrs.get(key, 0) == pytest.approx(alone.attrs.get(key, 0))
 
 
 FAILING_RANK = """

@@ -52,7 +52,7 @@ class Iec61400(Standard):
     def remark(self) -> str:
         if self.spectrum != "mann":
             return ""
-        return "the code's parameters for Mann's model give u 98.8 % of its sigma1"
+        return "with the code's parameters, Mann's model gives u a sigma 1.1 % below sigma1"
 
     def conflicts(self) -> Iterator[Problem]:
         edition = self._edition
