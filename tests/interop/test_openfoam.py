@@ -11,7 +11,7 @@ from windgen.interop import openfoam
 
 INLET = Path("case/constant/boundaryData/inlet")
 Y, Z = [-30, -10, 10, 30], [12, 16, 24, 40, 72]
-WIDTHS, HEIGHTS = [20] * 4, [4, 6, 12, 24, 32]
+WIDTHS, HEIGHTS = [20] * 4, [8 / 3, 16 / 3, 32 / 3, 64 / 3, 128 / 3]
 WALL = [{"xyz": [[0, y, z] for z in Z for y in Y]}]
 
 
@@ -75,15 +75,40 @@ def test_a_line_is_a_strip_and_repeated_points_count_once(export):
     assert len(vectors(INLET / "points")) == 5 and np.ptp(flux) < 1e-5
 
 
-def test_scattered_faces_are_weighted_by_the_area_nearest_to_them(export):
-    # The left half has faces of 10 m, and the right half of 20 m.
-    fine = [[0, y, z] for y in range(-75, 0, 10) for z in range(15, 90, 10)]
-    coarse = [[0, y, z] for y in range(10, 80, 20) for z in range(20, 90, 20)]
-    field, result = export(case([{"xyz": fine + coarse}], MANN))
-    areas = np.array([100] * len(fine) + [400] * len(coarse))
+def on_a_slope():
+    edges = np.append(0, np.cumsum(1.3 ** np.arange(8)))
+    for y in range(-35, 40, 10):
+        own = (ground := 10 + y / 4) + (90 - ground) * edges / edges[-1]
+        yield from (
+            (y, z, 10 * h) for z, h in zip(own[1:] - np.diff(own) / 2, np.diff(own), strict=True)
+        )
+
+
+def refined_at_the_ground():
+    yield from ((y, z, 100) for y in range(-35, 40, 10) for z in (5, 15, 25, 35))
+    yield from ((y, z, 400) for y in range(-30, 40, 20) for z in (50, 70))
+
+
+@pytest.mark.parametrize("mesh", [on_a_slope, refined_at_the_ground])
+def test_the_faces_of_usual_meshes_are_found_from_their_centres(export, mesh):
+    y, z, areas = np.transpose([*mesh()])
+    _, result = export(case([{"xyz": np.column_stack([0 * y, y, z]).tolist()}], MANN))
+    flux = planes()[1][:, :, 0] @ areas
+    assert np.ptp(flux) < 1e-6 * flux.mean() and "still varies" not in result.stderr
+
+
+def test_scattered_faces_count_by_what_is_nearest_to_them(export):
+    y, z, areas = np.transpose([*refined_at_the_ground()])
+    y, z = np.random.default_rng(0).normal([y, z], 0.2)
+    field, result = export(case([{"xyz": np.column_stack([0 * y, y, z]).tolist()}], MANN))
     if_equal = areas @ (field["u"] - field["u"].mean(axis=0))
-    assert np.std(planes()[1][:, :, 0] @ areas) < 0.4 * np.std(if_equal)
-    assert "is nearest to it" in result.stderr
+    assert np.std(planes()[1][:, :, 0] @ areas) < 0.5 * np.std(if_equal)
+    assert "the flux still varies" in result.stderr
+
+
+@pytest.mark.parametrize("path", [INLET, *INLET.parents[:3]])
+def test_any_folder_on_the_way_leads_to_the_inlet(path):
+    assert openfoam.OpenFoam.paths(path)[1] == INLET / "points"
 
 
 def test_a_storm_keeps_its_mean_speed(export):
@@ -185,5 +210,4 @@ def test_openfoam_returns_the_inlet_at_its_faces(export):
         read = at_inlet(Path(f"case/{step / 2:g}/U")).reshape(-1, 3)
         np.testing.assert_allclose(read, written[step, ::-1], atol=1e-8)
         fluxes.append(at_inlet(Path(f"case/{step / 2:g}/phi")).sum())
-    # The outermost faces of a graded mesh are a little off the areas that their centres suggest.
-    assert np.std(fluxes) < 1e-4 * -np.mean(fluxes)
+    assert np.std(fluxes) < 1e-7 * -np.mean(fluxes)

@@ -154,8 +154,6 @@ def test_the_parameters_of_iec_61400():
         {"alpha_epsilon": 0.17633, "length": 33.6, "gamma": 3.9}, rel=1e-4
     )
     assert not config.departures_from_standard()
-    sigma = config.target().spectra["u"].whole_variance()[0] ** 0.5
-    assert f"{100 - 100 * sigma / 2.044:.1f} %" in config.standard.remark
 
 
 @pytest.mark.parametrize(

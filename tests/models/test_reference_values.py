@@ -7,6 +7,7 @@ import pytest
 from numpy import exp, log, pi, sqrt
 from scipy.integrate import quad
 
+import mann_oracle
 import windgen
 from cases import ROOT
 from windgen.config.site import Site
@@ -405,6 +406,14 @@ def iec61400(sigma, scale, exponent=0.2, hub=90, **keys):
     return model("iec61400", **keys), sections, 120, 17 * (120 / hub) ** exponent, spectra
 
 
+def iec_mann(sigma, length):
+    standard, sections, z, speed, _ = iec61400(sigma, 42, category="A", spectrum="mann")
+    k1 = 2 * np.pi * F * length / 17
+    shapes = np.array([mann_oracle.chi(each, [0], [0], 3.9)[:, :, 0, 0].real for each in k1])
+    spectra = {c: 2 * k1 * 0.43946 * sigma**2 * shapes[:, i, i] for i, c in enumerate("uvw")}
+    return standard, sections, z, speed, spectra
+
+
 # The model, other sections, a height, the mean speed there, and f S at F for each component.
 STANDARDS = [
     *(log_law_code(name, key, z) for name in ("en1991", "n400") for key in EN for z in (0.5, 70)),
@@ -412,6 +421,7 @@ STANDARDS = [
     *(code(key, z) for code in (gb50009, jtg3360) for key in "ABCD" for z in (2, 70, 600)),
     iec61400(3.303, 42, category="A+"),
     iec61400(2.936, 42, category="A", condition="NTM", spectrum="kaimal"),
+    iec_mann(2.936, 33.6),
     iec61400(2.569, 28, category="B", hub=40),
     iec61400(2.202, 42, 0.14, category="C", offshore=True),
     iec61400(1.7, 42, intensity=0.1),
@@ -431,8 +441,9 @@ def test_standards(row):
     target = windgen.load_config(config | {"simulation": {"dt": 1, "N": 8}}).target()
     assert target.layout.speed == pytest.approx(speed)
     assert target.components == list(spectra)
+    rtol = 3e-4 if standard.get("spectrum") == "mann" else 1e-9  # That one is a quadrature.
     for name, expected in spectra.items():
-        np.testing.assert_allclose(F * target.spectra[name].table(F)[0], expected, rtol=1e-9)
+        np.testing.assert_allclose(F * target.spectra[name].table(F)[0], expected, rtol=rtol)
 
 
 @pytest.mark.parametrize(

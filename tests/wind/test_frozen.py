@@ -136,3 +136,53 @@ def test_structures_and_the_report_take_it(command, name, job):
         assert result.exit_code == 0, result.output
     with windgen.open_field("a.h5") as field:
         assert list(field) == ["u", "v", "w"]
+
+
+IEC = {"standard": {"model": "iec61400", "category": "B", "spectrum": "mann"}, "turbulence": None}
+SAID = {
+    "gives u a sigma of 98.9 % of the code's": mann() | IEC,
+    "gives u a sigma of 55.0 % of the code's": mann()
+    | IEC
+    | {"turbulence": {"mann": {"gamma": 0}}},
+    "always has u, v and w": mann() | {"turbulence": MANN | {"v": None}},
+    "follow its own mean wind": mann(site={"veer": 0.1}),
+    "the method for grids is box": mann(method="grid"),
+    "warning: Mann's eddies pass at site.speed, 30 m/s": mann(site={"height": 5}),
+}
+
+
+@pytest.mark.parametrize("text", SAID)
+def test_the_run_says(command, text):
+    assert text in command("check", SAID[text]).output
+    assert text not in command("check", mann()).output
+
+
+@pytest.mark.parametrize(("height", "is_said"), [(50, False), (25, True)])
+def test_a_hawc2_box_that_stretches_the_eddies_says_so(command, height, is_said):
+    result = command("simulate", mann(site={"height": height}, duration=8), "-o", "a.htc")
+    assert ("are 1.11 times the model's length" in result.stderr) == is_said
+    assert ("model's length" in result.stderr) == is_said
+
+
+@pytest.mark.parametrize(
+    ("across", "seed", "is_said"), [(0.05, 1, False), (0.05, 2, True), (40, 2, False)]
+)
+def test_records_that_no_frozen_field_could_give(command, across, seed, is_said):
+    places = [[0, 0, 50], [45, across, 50]]
+    first, second = (windgen.simulate(mann([{"xyz": places}], seed=n))["u"] + 30 for n in (1, seed))
+    records = [
+        {"at": at, "dt": 0.25, "u": u.tolist()}
+        for at, u in zip(places, (first[0], second[1]), strict=True)
+    ]
+    result = command("check", mann(line(3)) | {"measurements": records})
+    assert result.exit_code == 0 and ("come out too strong" in result.output) == is_said
+
+
+@pytest.mark.slow
+def test_a_coarse_field_is_refined_in_little_memory(command):
+    assert (
+        command("simulate", mann(felt.wall(6, 6, 50, 25, 75), dt=0.5), "-o", "a.h5").exit_code == 0
+    )
+    fine = mann(felt.wall(11, 11, 50, 25, 75)) | {"measurements": [{"file": "a.h5"}]}
+    assert command("simulate", fine, "-o", "b.h5", "--memory=300MB").exit_code == 0
+    assert command("verify", "b.h5").exit_code == 0

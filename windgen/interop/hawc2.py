@@ -10,6 +10,7 @@ from windgen.interop.exporter import Option, register
 from windgen.interop.rotor_grid import GridExporter, RotorGrid
 
 _FRONT_HELP = "For hawc2: first_plane as OpenFAST reads it (default), or last_plane for hipersim."
+_STRETCH_WORTH_A_WARNING = 0.02
 _ORDERS = {
     "first_plane": "The first plane is t = 0 and y descends, as OpenFAST reads it.",
     "last_plane": "The last plane is t = 0 and y ascends, as hipersim reads it.",
@@ -33,12 +34,20 @@ class Hawc2(GridExporter):
             self.warnings.append(
                 "the box is in the axes of the mean wind; give the solver its angles"
             )
+        speed, frozen = _centre_speed(grid), grid.field.attrs.get("frozen_speed")
+        if frozen and abs(speed / frozen - 1) > _STRETCH_WORTH_A_WARNING:
+            self.warnings.append(
+                f"Mann's eddies move at site.speed, {frozen:.4g} m/s, but a solver carries the box "
+                f"at the {speed:.4g} m/s of its centre. The box keeps the histories, so its eddies "
+                f"are {speed / frozen:.3g} times the model's length; give site.speed at "
+                f"{grid.mesh.z.mean():.6g} m"
+            )
         paths, front = self.paths(self.path), self.given.get("box_front", "first_plane")
         with self.files(paths, self.sample_bytes * grid.samples) as files:
             _write_box(grid, front, files, [each.name for each in paths[1:]])
         self.notes.append(
             f"the box holds no mean wind or shear; give the solver the profile, with "
-            f"{_centre_speed(grid):.6g} m/s at the box's centre, {grid.mesh.z.mean():.6g} m"
+            f"{speed:.6g} m/s at the box's centre, {grid.mesh.z.mean():.6g} m"
         )
         self.notes.append(f"ordered for box_front {front}; tools differ, see --box-front")
 

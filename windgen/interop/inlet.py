@@ -18,7 +18,9 @@ class Inlet(NamedTuple):
     normal: Array
     """Into the domain."""
     shares: Array
-    """Of the area, for the part that is nearer to each point than to any other."""
+    """Of the area, for each point."""
+    is_regular: bool
+    """Whether the points show their faces, by lying in rows or columns."""
 
 
 def find_inlet(positions: Array, wind: Array) -> Inlet:
@@ -37,31 +39,55 @@ def find_inlet(positions: Array, wind: Array) -> Inlet:
     if len(spanned) == 2 and np.linalg.norm(level) > _GRAZING:  # Meshes have level rows.
         level /= np.linalg.norm(level)
         spanned = np.array([level, np.cross(normal, level)])
-    areas = _areas(spanned @ offsets.T, near) if len(spanned) else np.ones(len(positions))
-    return Inlet(normal, areas / areas.sum())
+    coordinates = spanned @ offsets.T
+    if len(spanned) < 2:
+        areas = _widths(coordinates[0]) if len(spanned) else np.ones(len(positions))
+        return Inlet(normal, areas / areas.sum(), True)
+    for each in (coordinates, coordinates[::-1]):
+        if (in_strips := _areas_in_strips(each[0], each[1], near)) is not None:
+            return Inlet(normal, in_strips / in_strips.sum(), True)
+    areas = _nearest_areas(coordinates.T)
+    return Inlet(normal, areas / areas.sum(), False)
 
 
-def _areas(coordinates: Array, near: float) -> Array:
-    """Exact for rows and columns; otherwise counted on a fine raster."""
-    labels = [clusters(each[:, None], near) for each in coordinates]
-    areas, crossings = np.ones(coordinates.shape[1]), 1
-    for values, own in zip(coordinates, labels, strict=True):
-        lines = np.bincount(own, values) / np.bincount(own)
-        areas, crossings = (
-            areas * (np.gradient(lines)[own] if own.any() else 1),
-            crossings * len(lines),
-        )
-    if len(coordinates) == 1 or crossings == len(areas):
-        return areas
+def _widths(centres: Array) -> Array:
+    """Of the cells that have these centres; or if no smooth mesh has them, of what is nearest."""
+    order = np.argsort(centres)
+    gaps = np.diff(centres[order])
+    # Two widths add up to twice the gap between. The first three are taken to grow by one ratio.
+    signs = (-1.0) ** np.arange(len(centres))
+    first = 2 * gaps[0] ** 2 / gaps[:2].sum() if len(gaps) > 1 else gaps[0]
+    widths = signs * np.cumsum(signs * np.append(first, 2 * gaps))
+    if not (np.minimum(widths[1:], widths[:-1]) > gaps / 2).all():
+        widths = np.gradient(centres[order])
+    return widths[np.argsort(order)]
+
+
+def _areas_in_strips(across: Array, along: Array, near: float) -> Array | None:
+    """If the points lie in straight strips side by side, as a mesh's columns do on any terrain."""
+    labels = clusters(across[:, None], near)
+    strips = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+    lows, highs = (np.array([end(along[own]) for own in strips]) for end in (np.min, np.max))
+    shared = np.minimum(highs[1:], highs[:-1]) - np.maximum(lows[1:], lows[:-1])
+    lengths = highs - lows
+    if len(strips) < 2 or (shared <= np.maximum(lengths[1:], lengths[:-1]) / 3).any():
+        return None
+    areas = _widths(np.array([across[own].mean() for own in strips]))[labels]
+    for own in strips:
+        areas[own] *= _widths(along[own])
+    return areas
+
+
+def _nearest_areas(places: Array) -> Array:
+    """Counted on a fine raster, and no further out from a point than its neighbours lie."""
     from scipy.spatial import KDTree
 
-    tree, samples = KDTree(coordinates.T), int(np.sqrt(_SAMPLES_PER_POINT * len(areas)))
-    spacing = tree.query(coordinates.T, 2)[0][:, 1]
-    lows, highs = (coordinates - spacing / 2).min(axis=1), (coordinates + spacing / 2).max(axis=1)
-    raster = (
-        lows + (highs - lows) * (np.indices((samples, samples)).reshape(2, -1).T + 0.5) / samples
-    )
-    return np.bincount(tree.query(raster)[1], minlength=len(areas)).astype(float)
+    tree, samples = KDTree(places), int(np.sqrt(_SAMPLES_PER_POINT * len(places)))
+    gaps = tree.query(places, min(5, len(places)))[0]
+    lows, highs = (places - gaps[:, 1:2] / 2).min(axis=0), (places + gaps[:, 1:2] / 2).max(axis=0)
+    shares = (np.indices((samples, samples)).reshape(2, -1).T + 0.5) / samples
+    distances, nearest = tree.query(lows + (highs - lows) * shares)
+    return np.bincount(nearest, distances < 0.75 * gaps[nearest, -1], len(places))
 
 
 def _refusal(reason: str) -> InputError:

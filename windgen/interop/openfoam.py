@@ -16,6 +16,7 @@ from windgen.storage.field import Field
 from windgen.version import __version__
 
 _DATA, _ENTRY = "boundaryData", "U.entry"
+_FOLDERS = "constant", _DATA
 _PATCH = re.compile(r"[A-Za-z_][\w.-]*", re.ASCII)
 _OWN_FILE = re.compile(rf"points|{re.escape(_ENTRY)}|[\d.e+-]+/U")
 _VALUES_AT_ONCE = 10**6
@@ -48,10 +49,14 @@ class OpenFoam(Exporter):
     @classmethod
     def paths(cls, path: Path) -> list[Path]:
         """`path` is the case, or a patch's own folder. Two files stand for all."""
-        if path.parent.name != _DATA:
-            path = (path if path.name == _DATA else path / "constant" / _DATA) / "inlet"
-        elif not _PATCH.fullmatch(path.name):
+        whole = path.absolute()
+        if whole.parent.name != _DATA:
+            given = _FOLDERS.index(whole.name) + 1 if whole.name in _FOLDERS else 0
+            path = path.joinpath(*_FOLDERS[given:], "inlet")
+        elif not _PATCH.fullmatch(whole.name):
             raise InputError(f"-o {path}: end it with the patch's name, a word such as inlet")
+        elif whole == Path.cwd():
+            raise InputError("-o: this folder would be replaced; run the command from the case")
         return [path / _ENTRY, path / "points"]
 
     def run(self) -> None:
@@ -75,8 +80,11 @@ class OpenFoam(Exporter):
             for step, plane in enumerate(self._planes(field, wind, steps, inlet)):
                 (time := folder / f"{step * dt:.12g}").mkdir()
                 (time / "U").write_text(_vectors(plane, 8), "ascii")
-        if inlet:
-            self.notes.append("for the flux, each point stands for the area that is nearest to it")
+        if inlet and not inlet.is_regular:
+            self.warnings.append(
+                "the points lie in no rows or columns, so each one's area is taken as what is "
+                "nearest to it; as far as the mesh's faces differ from that, the flux still varies"
+            )
         self.notes.append(f"paste {entry} into 0/U, and keep endTime within {end:.12g} s")
 
     def _planes(

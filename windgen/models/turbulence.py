@@ -93,7 +93,7 @@ class Turbulence(Parameters):
 
     def plain(self) -> Any:
         # An explicit null keeps a standard from filling the component in again.
-        return dict.fromkeys(COMPONENTS) | super().plain()
+        return dict.fromkeys(() if self.mann else COMPONENTS) | super().plain()
 
     def conflicts(self) -> Iterator[Problem]:
         if not self.components:

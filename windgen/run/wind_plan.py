@@ -137,6 +137,8 @@ class WindPlan:
     @property
     def figures(self) -> dict[str, Any]:
         figures: dict[str, Any] = self.generator.diagnostics.figures()
+        if self._setup.tensor:
+            figures["frozen_speed"] = self.target.layout.flow.speed
         if self.blend:
             figures |= {"terms": len(self.blend.factors), "evolution_error": self.blend.error}
             figures |= accuracy.figures(self.blend.errors, "evolution_")

@@ -20,7 +20,7 @@ _ENTRIES_AT_ONCE = 500_000
 
 
 def kriging_bytes(coherence: GroupCoherence | None, records: int, steps: int) -> int:
-    kept = records if coherence and Kriging.kind(coherence) is _GuardedKriging else 0
+    kept = records if coherence and not coherence.always_valid else 0
     return steps * records * (200 + 48 * kept)
 
 
@@ -48,7 +48,7 @@ class Kriging(ABC):
 
     @staticmethod
     def kind(coherence: GroupCoherence) -> type["Kriging"]:
-        return _ValidKriging if coherence.always_valid and coherence.is_real else _GuardedKriging
+        return _ValidKriging if coherence.always_valid else _GuardedKriging
 
     def at(self, rows: range) -> Array:
         """The coefficients of the correction, shaped (member, row, f)."""
@@ -78,7 +78,7 @@ class Kriging(ABC):
 
 
 class _ValidKriging(Kriging):
-    """A real and valid coherence needs one solution at each frequency, and keeps no matrix."""
+    """A valid coherence needs one solution at each frequency, and keeps no matrix."""
 
     def _runs(self, rows: int) -> Iterator[slice]:
         size = rows * len(self._measured)
@@ -86,7 +86,7 @@ class _ValidKriging(Kriging):
 
     def _prepare(self, residuals: Array) -> None:
         entries, count = self._entries(self._measured), len(self._measured)
-        self._weights = residuals.view(float)
+        self._weights = residuals.view(float) if self._coherence.is_real else residuals
         for lines in self._runs(count):
             among = self._among(entries, lines) + _RIDGES[0] * np.eye(count)
             self._weights[lines] = np.linalg.solve(among, self._weights[lines])

@@ -39,7 +39,7 @@ class _Distances:
         return local_places(steps, len(self.values), self.order)
 
 
-class _Cells(NamedTuple):
+class _Lookups(NamedTuple):
     """Where some pairs lie in a knot's flat table."""
 
     corners: Indices
@@ -83,14 +83,14 @@ class CoherenceTable:
 
         return at
 
-    def _cells(self, entries: Indices, dy: Array, dz: Array) -> _Cells:
+    def _cells(self, entries: Indices, dy: Array, dz: Array) -> _Lookups:
         (rows, along_y), (columns, along_z) = self._y.places(dy), self._z.places(dz)
         corners = (entries * len(self._y.values) + rows) * len(self._z.values) + columns
-        return _Cells(
+        return _Lookups(
             corners.astype(np.int32), *(each.astype(np.float32) for each in (along_y, along_z))
         )
 
-    def _values(self, cells: _Cells, k1: Array) -> Array:
+    def _values(self, cells: _Lookups, k1: Array) -> Array:
         """Shaped (pair, k1)."""
         if len(k1) == 1:
             return self._looked_up([self._plane_at(float(k1[0]))], cells).T
@@ -98,7 +98,7 @@ class CoherenceTable:
         at_knots = self._looked_up([self._knot(each) for each in knots], cells).T
         return at_knots.real @ weights + 1j * (at_knots.imag @ weights)
 
-    def _looked_up(self, planes: list[Array], cells: _Cells) -> Array:
+    def _looked_up(self, planes: list[Array], cells: _Lookups) -> Array:
         """Shaped (plane, pair)."""
         y, z, count = self._y.order, self._z.order, len(cells.corners)
         around = np.add.outer(len(self._z.values) * np.arange(y), np.arange(z)).reshape(-1, 1)

@@ -48,12 +48,6 @@ class Iec61400(Standard):
         implied = 2 if self.spectrum == "von_karman" else 4 if self.category == "A+" else 3
         return self.edition or implied
 
-    @property
-    def remark(self) -> str:
-        if self.spectrum != "mann":
-            return ""
-        return "with the code's parameters, Mann's model gives u a sigma 1.1 % below sigma1"
-
     def conflicts(self) -> Iterator[Problem]:
         edition = self._edition
         if self.category and self.intensity:
@@ -80,7 +74,8 @@ class Iec61400(Standard):
                 if getattr(self, key) is None:
                     yield Problem((key,), "missing; ETM depends on it")
 
-    def _sigma(self, speed: float) -> float:
+    def sigma(self, speed: float) -> float:
+        """The code's sigma1, in m/s, at this hub speed."""
         if self.intensity:
             return self.intensity * speed
         if self.condition == "EWM" or self.category is None:
@@ -95,7 +90,7 @@ class Iec61400(Standard):
         return intensity * (0.75 * speed + 5.6)
 
     def defaults(self, site: Mapping[str, float]) -> Defaults:
-        sigma = self._sigma(self._needed(site, "speed", "the mean speed at the hub, in m/s"))
+        sigma = self.sigma(self._needed(site, "speed", "the mean speed at the hub, in m/s"))
         is_old = self._edition == 2
         scale = 0.7 * min(
             self._needed(site, "height", "the hub height, in m"), 30 if is_old else 60

@@ -6,7 +6,7 @@ import numpy as np
 
 from windgen.config import Config
 from windgen.run.plan import Plan
-from windgen.run.warnings import approximations, records, stability, standards
+from windgen.run.warnings import approximations, frozen, records, stability, standards
 from windgen.run.wind_plan import WindPlan
 from windgen.storage.field import MEASURED_GROUP
 from windgen.waves.limits import sea_warnings
@@ -31,6 +31,7 @@ def _wind_warnings(plan: WindPlan) -> Iterator[str]:
     yield from approximations.before_run(plan)
     yield from standards.before_run(plan)
     yield from records.before_run(plan)
+    yield from frozen.before_run(plan)
     yield from stability.before_run(plan)
     yield from plan.member_doubts
     lag = max(np.ptp(member.delays) for group in plan.target.groups for member in group.members)
@@ -89,6 +90,7 @@ def notes(plan: Plan) -> Iterator[str]:
     yield from approximations.notes(plan)
     if plan.wind:
         yield from standards.notes(plan.wind)
+        yield from frozen.notes(plan.wind)
 
 
 def turbine_warnings(config: Config) -> Iterator[str]:

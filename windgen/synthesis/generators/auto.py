@@ -1,6 +1,7 @@
 """The method `auto`. Its choices must never change, since each method gives its own sample."""
 
 from windgen.errors import InputError
+from windgen.synthesis.factors.box.lines import axes_of, is_wasteful
 from windgen.synthesis.generators.base import Generator, register
 from windgen.synthesis.generators.box import BoxGenerator
 from windgen.synthesis.generators.fft import FftGenerator
@@ -18,6 +19,8 @@ _FEWEST_MATRIX_ENTRIES = 2_000_000
 # From here on, `grid` takes about half the time or less, apart from start-up.
 _FEWEST_FOR_GRID, _FEWEST_COLUMNS = 800, 10
 _FEWEST_FOR_BOX = 100
+# The time of dense factors for each pair of places, over that of a box for one wave at one line.
+_DENSE_SET_UP, _DENSE_LINE = 4000, 0.15
 
 
 @register
@@ -59,11 +62,12 @@ class AutoGenerator(FftGenerator):
 
 
 def _box_pays(setup: Setup, tensor: Tensor) -> bool:
-    return (
-        len(setup.positions) >= _FEWEST_FOR_BOX
-        and setup.grid.scheme in BoxGenerator.schemes
-        and not BoxGenerator.tensor_refusal(tensor, setup.grid.f_up)
-    )
+    places, grid = len(setup.positions), setup.grid
+    if places < _FEWEST_FOR_BOX or grid.scheme not in BoxGenerator.schemes:
+        return False
+    y, z = axes_of(tensor, grid.f_up)
+    dense = places**2 * (_DENSE_SET_UP + _DENSE_LINE * len(grid.bands))
+    return not is_wasteful(y, z) and y.columns * z.columns * len(grid.bands) < dense
 
 
 def _grid_pays(setup: Setup) -> bool:

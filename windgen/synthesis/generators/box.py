@@ -38,7 +38,8 @@ class BoxGenerator(FftGenerator):
         error = self.diagnostics.coherence_error
         if error <= _ERROR_WORTH_A_WARNING and not past_limits:
             return None
-        return f"box misses some coherence by {error:.2g}", "If that matters, use the method sfft"
+        cause = f"box approximates the coherence on these rows and columns, to within {error:.2g}"
+        return cause, "If that matters, use the method sfft"
 
     def error_bounds(self, recorded: Callable[[str], float]) -> ErrorBounds:
         # The stored figure is from a sample of the lines, and may miss the worst.

@@ -26,7 +26,11 @@ class GridGenerator(FftGenerator):
 
     @classmethod
     def create(cls, setup: Setup) -> Generator:
-        return BoxGenerator(setup) if setup.tensor else cls(setup)
+        if not setup.tensor:
+            return cls(setup)
+        generator = BoxGenerator(setup)
+        generator.notes.append("for Mann turbulence, the method for grids is box")
+        return generator
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(in_enough_precision(setup))

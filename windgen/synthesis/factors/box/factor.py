@@ -11,7 +11,7 @@ from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice, pieces_within
 from windgen.synthesis.chebyshev import lagrange_weights
 from windgen.synthesis.factors.base import Factor, multiply
-from windgen.synthesis.factors.box.waves import Waves
+from windgen.synthesis.factors.box.waves import AxisWaves
 from windgen.synthesis.grid import Grid
 from windgen.synthesis.phases import RandomStream, complex_type
 from windgen.synthesis.process import Channels
@@ -28,7 +28,7 @@ class BoxFactor(Factor):
 
     def __init__(
         self,
-        waves: tuple[Waves, Waves],
+        waves: tuple[AxisWaves, AxisWaves],
         crossings: Indices,
         log_f: Array,
         cells: Array,

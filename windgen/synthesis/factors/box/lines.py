@@ -12,14 +12,14 @@ from windgen.synthesis.process import Tensor
 # metres, and within these shares of the largest eddies and of the shortest gusts.
 _NEAR, _OF_LENGTH, _OF_GUST = 2e-3, 1e-4, 5e-3
 # An even axis may stray by this share of its step, and leave out all but one line in so many.
-_STRAY, _SPARSEST = 2e-3, 5
+_STRAY, _SPARSEST = 7e-3, 5
 _MEASURED_DISTANCES = 64
 # A box is wasteful if it has so many crossings for each place, and more than a few in all.
 _CROSSINGS_PER_PLACE, _FEW_CROSSINGS = 8, 1000
 _UNEVEN_COLUMNS, _LARGEST_PATTERN = 15, 5 * 10**6
 
 
-class Axis:
+class BoxAxis:
     def __init__(self, coordinates: Array, near: float) -> None:
         labels = clusters(coordinates[:, None], near)
         means = np.bincount(labels, coordinates) / np.bincount(labels)
@@ -48,9 +48,11 @@ class Axis:
         return None
 
     @property
-    def pattern_size(self) -> float:
-        """About the numbers that the waves along it take."""
-        return len(self) * (self.width / self.step if self.step else _UNEVEN_COLUMNS * len(self))
+    def columns(self) -> float:
+        """About how many the waves along it have."""
+        if len(self) == 1:
+            return 1
+        return self.width / self.step + 10 if self.step else _UNEVEN_COLUMNS * len(self)
 
     @cached_property
     def pairs(self) -> tuple[Indices, Indices]:
@@ -82,11 +84,11 @@ class Axis:
         return np.append(0, grid.nodes[used]), np.append(len(self), 2 * np.asarray(weights)[used])
 
 
-def axes_of(tensor: Tensor, f_up: float) -> tuple[Axis, Axis]:
+def axes_of(tensor: Tensor, f_up: float) -> tuple[BoxAxis, BoxAxis]:
     near = min(_NEAR, _OF_LENGTH * tensor.length, _OF_GUST / tensor.wavenumber(f_up))
-    return Axis(tensor.y, near), Axis(tensor.z, near)
+    return BoxAxis(tensor.y, near), BoxAxis(tensor.z, near)
 
 
-def is_wasteful(y: Axis, z: Axis) -> bool:
+def is_wasteful(y: BoxAxis, z: BoxAxis) -> bool:
     is_scattered = len(y) * len(z) > max(_CROSSINGS_PER_PLACE * len(y.line_of), _FEW_CROSSINGS)
-    return is_scattered or max(y.pattern_size, z.pattern_size) > _LARGEST_PATTERN
+    return is_scattered or max(len(each) * each.columns for each in (y, z)) > _LARGEST_PATTERN

@@ -14,7 +14,7 @@ from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.base import Factor, FactorSource, Footprint, multiply
 from windgen.synthesis.factors.box.factor import COLUMNS, ROWS, BoxFactor
 from windgen.synthesis.factors.box.lines import axes_of
-from windgen.synthesis.factors.box.waves import Waves, waves_along
+from windgen.synthesis.factors.box.waves import AxisWaves, waves_along
 from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
 
@@ -23,6 +23,8 @@ _KNOTS, _MEASURED_LINES = 4, 3
 _STEP, _REACH = 0.24, 300
 # For gusts longer than the largest eddies, shear gives the tensor finer detail than for the others.
 _REFINEMENTS = 4, 2
+# Waves that take less are kept from the plan for the run.
+_SMALL_BYTES = 10**6
 
 
 class _Octave(NamedTuple):
@@ -30,7 +32,7 @@ class _Octave(NamedTuple):
     ends: tuple[float, float]
     """In Hz."""
     k: SinhGrid
-    waves: tuple[Waves, Waves]
+    waves: tuple[AxisWaves, AxisWaves]
 
 
 class BoxSource(FactorSource):
@@ -41,10 +43,12 @@ class BoxSource(FactorSource):
         self._axes = y, z = axes_of(self._tensor, self._grid.f_up)
         self._crossings = y.line_of * len(z) + z.line_of
         self._is_measured = False
-        self._octaves = [self._octave(bands) for bands in octaves(self._grid.bands)]
+        self._small_octaves: dict[range, _Octave] = {}
         self.footprint = self._footprint()
 
     def _octave(self, bands: range) -> _Octave:
+        if bands in self._small_octaves:
+            return self._small_octaves[bands]
         tensor, spacing = self._tensor, self._grid.spacing
         low, high = (bands.start + 1) * spacing, bands.stop * spacing
         k1, gap = tensor.wavenumber(low), min(axis.gap for axis in self._axes)
@@ -55,23 +59,26 @@ class BoxSource(FactorSource):
             waves_along(axis, k, k1, spectra, refinement)
             for axis, spectra in zip(self._axes, (own @ k.widths, k.widths @ own), strict=True)
         )
-        return _Octave(bands, (low, high), k, (y, z))
+        octave = _Octave(bands, (low, high), k, (y, z))
+        if y.patterns.nbytes + z.patterns.nbytes < _SMALL_BYTES:
+            self._small_octaves[bands] = octave
+        return octave
 
     def _footprint(self) -> Footprint:
-        factors, working, waves, making, size = [], [], 0, 0, self._dtype.itemsize
-        for octave in self._octaves:
+        factors, working, making, size = [], [], 0, self._dtype.itemsize
+        for octave in map(self._octave, octaves(self._grid.bands)):
             y, z = octave.waves
             cells, columns = len(y.integrals) * len(z.integrals), len(y.cell_of) * len(z.cell_of)
             planes = len(self._axes[1]) * (len(y.cell_of) + len(self._axes[0]))
-            waves += y.patterns.nbytes + z.patterns.nbytes
-            factors.append(size * (6 * _KNOTS * cells + 2 * (y.patterns.size + z.patterns.size)))
-            making = max(making, 200 * _KNOTS * cells)
+            patterns = y.patterns.size + z.patterns.size
+            factors.append(6 * _KNOTS * cells * size + (16 + 2 * size) * patterns)
+            making = max(making, 200 * _KNOTS * cells + 32 * patterns)
             working.append(size * (24 * columns + 6 * planes))
-        return Footprint(waves + making + 2 * max(factors), max(working) + 10**7, sum(factors))
+        return Footprint(making + 2 * max(factors), max(working) + 10**7, sum(factors))
 
     def work_out(self, workers: Workers) -> Iterator[tuple[range, Factor]]:
         # From the top down: the workers then have the most lines to make while the rest is done.
-        for octave in reversed(self._octaves):
+        for octave in map(self._octave, reversed(octaves(self._grid.bands))):
             bands, (low, high), k, (y, z) = octave
             log_f = lobatto_nodes(math.log(low), math.log(high), min(_KNOTS, 2 * len(bands) - 1))
             densities = (self._tensor.density(f, k.nodes) for f in np.exp(log_f))

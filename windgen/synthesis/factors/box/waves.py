@@ -12,7 +12,7 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.sinh_grid import SinhGrid, gauss_rule
-from windgen.synthesis.factors.box.lines import Axis
+from windgen.synthesis.factors.box.lines import BoxAxis
 
 # On an even axis, so many aliases on each side are added one by one.
 _ALIASES = 4
@@ -20,14 +20,14 @@ _ALIASES = 4
 _CELL, _FAINT_CELL, _FAINT = 0.3, 0.6, 0.1
 # The tail is white noise where that moves no coherence by more than the first of these, nor by
 # more than the second times the incoherence of the closest lines. The third is negligible.
-_WHITE, _OF_INCOHERENCE, _NEGLIGIBLE = 0.003, 0.03, 1e-5
+_WHITE, _OF_INCOHERENCE, _NEGLIGIBLE = 0.002, 0.03, 1e-5
 # Lines are independent when k1 times their distance exceeds this.
 _INDEPENDENT = 10
 # A cell is narrow if single waves take no more than so many columns for each line.
 _EXACT_COLUMNS = 1
 
 
-class Waves(NamedTuple):
+class AxisWaves(NamedTuple):
     integrals: Array
     """From the tensor at the grid's nodes to what each cell holds, shaped (cell, node)."""
     patterns: Array
@@ -36,7 +36,7 @@ class Waves(NamedTuple):
     """For each column, ascending."""
 
     @classmethod
-    def joined(cls, parts: list["Waves"]) -> "Waves":
+    def joined(cls, parts: list["AxisWaves"]) -> "AxisWaves":
         integrals, patterns, cells = zip(*parts, strict=True)
         firsts = np.cumsum([0, *map(len, integrals[:-1])])
         cell_of = np.concatenate([own + first for own, first in zip(cells, firsts, strict=True)])
@@ -60,7 +60,9 @@ class Waves(NamedTuple):
         return self._by_cell(self.patterns[first] * self.patterns[second].conj())
 
 
-def waves_along(axis: Axis, grid: SinhGrid, k1: float, spectra: Array, refinement: float) -> Waves:
+def waves_along(
+    axis: BoxAxis, grid: SinhGrid, k1: float, spectra: Array, refinement: float
+) -> AxisWaves:
     """For k1 and up to twice as much. `spectra` are each component's, at the grid's nodes.
 
     An even axis has `refinement` waves for each unit of asinh(2 k / k1), besides those that its
@@ -70,18 +72,20 @@ def waves_along(axis: Axis, grid: SinhGrid, k1: float, spectra: Array, refinemen
         return _white(np.ones(len(axis), bool), grid.widths)
     if axis.step:
         return _folded(axis, axis.step, grid, k1, refinement)
-    return Waves.joined(list(_cells(axis, grid, k1, spectra)))
+    return AxisWaves.joined(list(_cells(axis, grid, k1, spectra)))
 
 
-def _white(has_it: Array, integral: Array) -> Waves:
-    return Waves(integral[None], np.eye(len(has_it))[:, has_it], np.zeros(has_it.sum(), np.intp))
+def _white(has_it: Array, integral: Array) -> AxisWaves:
+    return AxisWaves(
+        integral[None], np.eye(len(has_it))[:, has_it], np.zeros(has_it.sum(), np.intp)
+    )
 
 
-def _single(values: Array, k: Array, integrals: Array) -> Waves:
-    return Waves(integrals, np.exp(-1j * np.outer(values, k)), np.arange(len(k)))
+def _single(values: Array, k: Array, integrals: Array) -> AxisWaves:
+    return AxisWaves(integrals, np.exp(-1j * np.outer(values, k)), np.arange(len(k)))
 
 
-def _folded(axis: Axis, step: float, grid: SinhGrid, k1: float, refinement: float) -> Waves:
+def _folded(axis: BoxAxis, step: float, grid: SinhGrid, k1: float, refinement: float) -> AxisWaves:
     """Even lines cannot tell k from k + 2 pi / step, so each wave takes its aliases' energy too.
 
     The waves crowd towards k = 0, where the tensor has its detail. That also keeps the field
@@ -105,7 +109,7 @@ def _folded(axis: Axis, step: float, grid: SinhGrid, k1: float, refinement: floa
     return _single(step * np.rint(axis.values / step), k, widths[:, None] * (folded + beyond))
 
 
-def _cells(axis: Axis, grid: SinhGrid, k1: float, spectra: Array) -> Iterator[Waves]:
+def _cells(axis: BoxAxis, grid: SinhGrid, k1: float, spectra: Array) -> Iterator[AxisWaves]:
     """Each edge has a cell on both sides of k = 0, which fades out towards the next edges.
 
     Narrow cells give way to single waves by Gauss's rule, which are exact and take fewer columns.
@@ -129,7 +133,7 @@ def _cells(axis: Axis, grid: SinhGrid, k1: float, spectra: Array) -> Iterator[Wa
         yield _white(white_from == index, fading + fading[::-1] + grid.beyond(edges[index]))
 
 
-def _edges(axis: Axis, grid: SinhGrid, k1: float, spectra: Array) -> tuple[Array, Indices]:
+def _edges(axis: BoxAxis, grid: SinhGrid, k1: float, spectra: Array) -> tuple[Array, Indices]:
     """From k = 0 up; and for each line, the edge beyond which it may as well have white noise."""
     shares = spectra / (spectra @ grid.widths)[:, None]
     gaps = np.diff(axis.values, prepend=-np.inf, append=np.inf)
@@ -147,7 +151,7 @@ def _edges(axis: Axis, grid: SinhGrid, k1: float, spectra: Array) -> tuple[Array
     return k1 * np.sinh(t), white_from
 
 
-def _wide(axis: Axis, has_it: Array, grid: SinhGrid, edges: Array, spectrum: Array) -> Waves:
+def _wide(axis: BoxAxis, has_it: Array, grid: SinhGrid, edges: Array, spectrum: Array) -> AxisWaves:
     """Between two edges, the spectrum is taken as the exponential through its values there."""
     (low, middle, high), values = edges, axis.values[has_it]
     at_edges = grid.interpolation(edges)
@@ -164,4 +168,4 @@ def _wide(axis: Axis, has_it: Array, grid: SinhGrid, edges: Array, spectrum: Arr
     patterns *= np.exp(-1j * middle * axis.values)[:, None]
     # The tensor at the middle stands for the cell. Its mean over the cell would blur it twice.
     energy = (grid.integral(low, middle, (0, 1)) + grid.integral(middle, high, (1, 0))) @ spectrum
-    return Waves(at_edges[1:2] * energy / levels[1], patterns, np.zeros(len(values), np.intp))
+    return AxisWaves(at_edges[1:2] * energy / levels[1], patterns, np.zeros(len(values), np.intp))
