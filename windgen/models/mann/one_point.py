@@ -1,6 +1,7 @@
 """F_ii(k1), the tensor integrated across the wind, in units where L and alpha_epsilon are 1."""
 
 from functools import lru_cache
+from threading import Lock
 
 import numpy as np
 
@@ -11,13 +12,16 @@ from windgen.models.mann.tensor import DIAGONAL, spectral_tensor
 # In ln k1, and closest where F bends. Below them it is constant, and above them falls as k1^(-5/3).
 _KNOTS, _FINE = (1.5 * np.sinh(np.linspace(-3, 2.8, count)) for count in (36, 4000))
 _STEP, _REACH = 0.25, 1000
+_LOCK = Lock()
 
 
 def spectrum(k1: Array, component: int, gamma: float) -> Array:
     """Two-sided."""
     log_k = np.log(np.maximum(k1, 1e-300, dtype=float))
     beyond = np.maximum(log_k - _FINE[-1], 0)
-    return np.exp(np.interp(log_k, _FINE, _log_spectra(gamma)[component]) - 5 / 3 * beyond)
+    with _LOCK:  # Or every thread of a run would work the table out.
+        table = _log_spectra(gamma)[component]
+    return np.exp(np.interp(log_k, _FINE, table) - 5 / 3 * beyond)
 
 
 def variance(component: int, gamma: float) -> float:

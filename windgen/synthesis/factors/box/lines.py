@@ -56,7 +56,7 @@ class BoxAxis:
 
     @cached_property
     def pairs(self) -> tuple[Indices, Indices]:
-        """Two lines for each of some distances, from 0 and the closest two up; then swapped."""
+        """Two lines for each of some distances, which ascend from 0 and the closest two."""
         first, second = np.tril_indices(len(self)) if not self.step else self._from_first()
         distances = self.values[first] - self.values[second]
         order = np.argsort(distances, kind="stable")
@@ -65,8 +65,7 @@ class BoxAxis:
         wanted = np.array([*wanted, *np.linspace(0, self.width, count)]) * (1 - 1e-9)
         found = np.searchsorted(distances[order], wanted).clip(max=len(order) - 1)
         chosen = order[np.unique(found)]
-        first, second = first[chosen], second[chosen]
-        return np.append(first, second[1:]), np.append(second, first[1:])
+        return first[chosen], second[chosen]
 
     def _from_first(self) -> tuple[Indices, Indices]:
         """On an even axis, these pairs stand for all."""

@@ -13,7 +13,7 @@ from windgen.synthesis.chebyshev import lobatto_nodes
 from windgen.synthesis.diagnostics import Diagnostics
 from windgen.synthesis.factors.base import Factor, FactorSource, Footprint, multiply
 from windgen.synthesis.factors.box.factor import COLUMNS, ROWS, BoxFactor
-from windgen.synthesis.factors.box.lines import axes_of
+from windgen.synthesis.factors.box.lines import BoxAxis, axes_of
 from windgen.synthesis.factors.box.waves import AxisWaves, waves_along
 from windgen.synthesis.process import Group, Setup
 from windgen.synthesis.resources import Workers
@@ -91,23 +91,30 @@ class BoxSource(FactorSource):
 
     def _measure(self, octave: _Octave, factor: BoxFactor) -> None:
         """Every entry of the 3 x 3 coherence."""
-        of_nodes = []
-        for axis in self._axes:
-            # A row for each pair of lines, and a last one for the sum over all pairs.
-            (first, second), (distances, weights) = axis.pairs, axis.all_pairs
-            apart = axis.values[second] - axis.values[first]
-            rows = octave.k.transform(np.append(apart, distances), 3)
-            total = weights @ rows[len(apart) :].real
-            of_nodes.append(np.vstack([rows[: len(apart)], total]))
+        y, z = self._axes
+        to_y = _transform(y, octave.k)
+        is_square = len(y) == len(z) and np.allclose(y.values, z.values, 1e-9, 0)
+        to_z, in_z = (to_y, y.pairs) if is_square else (_transform(z, octave.k), z.pairs)
+        # Pairs in y come both ways round. Those with dz < 0 are then the conjugates.
+        to_y = np.vstack([to_y[:-1], to_y[1:].conj()])
+        first, second = y.pairs
+        in_y = np.append(first, second[1:]), np.append(second, first[1:])
         lines = np.rint(np.geomspace(*octave.ends, _MEASURED_LINES) / self._grid.spacing)
         for f in np.unique(lines) * self._grid.spacing:
             density = self._tensor.density(f, octave.k.nodes)
-            wanted = of_nodes[0] @ multiply(density, of_nodes[1].T.copy())
+            wanted = to_y @ multiply(density, to_z.T.copy())
             variances = wanted[ROWS == COLUMNS, 0, 0].real
             wanted /= np.sqrt(variances[ROWS] * variances[COLUMNS])[:, None, None]
-            made = factor.covariances(f, [axis.pairs for axis in self._axes])
+            made = factor.covariances(f, (in_y, in_z))
             self._diagnostics.record_approximation(float(np.abs(made - wanted)[:, :-1, :-1].max()))
             self._diagnostics.record_errors(_errors(made, wanted, octave.ends))
+
+
+def _transform(axis: BoxAxis, k: SinhGrid) -> Array:
+    """A row for each of the axis's pairs of lines, and a last one for the sum over all pairs."""
+    (first, second), (distances, weights) = axis.pairs, axis.all_pairs
+    rows = k.transform(np.append(axis.values[second] - axis.values[first], distances), 3)
+    return np.vstack([rows[: len(first)], weights @ rows[len(first) :].real])
 
 
 def _errors(made: Array, wanted: Array, band: Band) -> Errors:
