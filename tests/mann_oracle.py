@@ -60,6 +60,6 @@ def cross_spectra(config, positions, f):
     (ys, i), (zs, j) = (np.unique(each.round(7), return_inverse=True) for each in (dy, dz))
     table = chi(2 * np.pi * f * length / speed, ys / length, zs / length, mann["gamma"])
     values = table[:, :, i.reshape(dy.shape), j.reshape(dy.shape)].conj()
-    values *= np.exp(-2j * np.pi * f * dx / speed)
+    values = values * np.exp(-2j * np.pi * f * dx / speed)
     scale = 4 * np.pi / speed * mann["alpha_epsilon"] * length ** (5 / 3)
     return scale * values.transpose(0, 2, 1, 3).reshape(3 * len(positions), -1)

@@ -81,6 +81,7 @@ class BoxFactor(Factor):
         # Rows a power of 2 apart would share their place in the cache, and turn slowly.
         size = 3 * len(self._along_y) * len(self._along_z)
         result = np.empty((len(f), size + 8), vectors.dtype)[:, :size]
+        planes = result.reshape(len(f), 3, len(self._along_y), len(self._along_z))
         weights, scales = self._weights(f)
         for run in map(as_slice, pieces_within(range(len(f)), _WAVES_AT_ONCE, noise[0, 0].size)):
             roots = self._roots_at(weights[run])
@@ -96,9 +97,8 @@ class BoxFactor(Factor):
                 else:
                     own[:, row] += own[:, column] * roots[entry]
             rows = own.reshape(-1, self._shape[1]) @ self._along_z.T
-            planes = self._along_y @ rows.reshape(len(own), 3, self._shape[0], -1)
-            planes *= self._by_line(scales[run])
-            result[run] = planes.reshape(len(own), -1)
+            np.matmul(self._along_y, rows.reshape(len(own), 3, self._shape[0], -1), out=planes[run])
+            planes[run] *= self._by_line(scales[run])
         return result.T[self._channels, :, None]
 
     def _by_line(self, scales: Array) -> Array:
