@@ -3,12 +3,13 @@
 import argparse
 import importlib.util
 import sys
+from collections import defaultdict
 from collections.abc import Callable
 
 import numpy as np
 
 import windgen
-from measure import CONFIGS, Job, in_turn, print_table, run, windgen_job
+from measure import CONFIGS, Job, print_table, run, windgen_job
 from windgen.run.plan import Plan
 from windgen.synthesis.factors.box.source import BoxSource
 
@@ -44,21 +45,27 @@ _PEERS = {
 
 
 def print_times(rounds: int) -> None:
-    jobs, seeds = {}, {}
-    for name, options in (("windgen", ()), ("windgen, to HAWC2", ("--format=hawc2",))):
-        jobs[name], seeds[name] = windgen_job("mann", *options), _OUR_SEEDS
-        jobs[f"{name}+"] = windgen_job("mann", *options, realizations=_OUR_SEEDS)
+    ours = {"windgen": (), "windgen, to HAWC2": ("--format=hawc2",)}
+    jobs = [
+        ((name, _OUR_SEEDS), windgen_job("mann", *each, realizations=_OUR_SEEDS))
+        for name, each in ours.items()
+    ]
+    # Short runs scatter the most, so they run again after each of the peers'.
+    single = [((name, 1), windgen_job("mann", *each)) for name, each in ours.items()]
+    jobs += single
     for name, (package, code, setting) in _PEERS.items():
         if not importlib.util.find_spec(package):
             print(f"Skipping {name}: it is not installed.")
             continue
-        seeds[name] = _THEIR_SEEDS
-        for key, count in ((name, 1), (f"{name}+", _THEIR_SEEDS)):
-            jobs[key] = Job([sys.executable, "-c", code, count, setting])
-    costs, rows = in_turn(jobs, rounds), []
-    for name, count in seeds.items():
-        first, megabytes = costs[name]
-        further = (costs[f"{name}+"].seconds - first) / (count - 1)
+        for count in (1, _THEIR_SEEDS):
+            jobs += [((name, count), Job([sys.executable, "-c", code, count, setting])), *single]
+    costs = defaultdict(list)
+    for key, job in jobs * rounds:
+        costs[key].append(run(job))
+    rows = []
+    for name, count in (key for key in list(costs) if key[1] > 1):
+        (first, megabytes), (many, _) = (np.median(costs[name, n], axis=0) for n in (1, count))
+        further = (many - first) / (count - 1)
         rows.append((name, f"{first:.2f}", f"{further:.2f}", f"{megabytes:,.0f}"))
     header = "Run", "One box, s", "Each further seed, s", "Peak memory, MB"
     print_table("A Mann box of 8,192 x 32 x 32", header, rows)
