@@ -24,7 +24,7 @@ _WHITE, _OF_INCOHERENCE, _NEGLIGIBLE = 0.002, 0.03, 1e-5
 # Lines are independent when k1 times their distance exceeds this.
 _INDEPENDENT = 10
 # A cell is narrow if single waves take no more than so many columns for each line.
-_EXACT_COLUMNS = 1
+_EXACT_COLUMNS = 1.3
 
 
 class AxisWaves(NamedTuple):
