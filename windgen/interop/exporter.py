@@ -140,6 +140,11 @@ class Exporter(ABC):
             raise self.cannot_hold("a selection without the wind's component u")
         return wind, components, chosen[0][1]
 
+    def warn_of_zeros(self, components: Sequence[str]) -> None:
+        """For a format that always holds u, v and w."""
+        if missing := [name for name in "vw" if name not in components]:
+            self.warnings.append(f"{' and '.join(missing)} will be written as zero")
+
     def _does_not_take(self, flag: str) -> InputError:
         return InputError(f"the format {self.name} does not take {flag}; remove it")
 

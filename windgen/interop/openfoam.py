@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from windgen._util.arrays import Array, clusters
+from windgen._util.arrays import Array
 from windgen._util.ranges import as_slice, pieces_within
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, Option, register
@@ -14,6 +14,7 @@ from windgen.interop.inlet import Inlet, find_inlet
 from windgen.interop.wind_at import WindAt, without_added
 from windgen.storage.field import Field
 from windgen.version import __version__
+from windgen.wind.layout import Places
 
 _DATA, _ENTRY = "boundaryData", "U.entry"
 _FOLDERS = "constant", _DATA
@@ -62,14 +63,12 @@ class OpenFoam(Exporter):
     def run(self) -> None:
         field, components, points = self.chosen_wind()
         points = points if self.selection.points else without_added(field, points)
-        positions = np.column_stack([field.x, field.y, field.z])[points]
-        first = np.sort(np.unique(clusters(positions, 1e-7), return_index=True)[1])
-        points, positions, steps = points[first], positions[first], self.steps()
+        places = Places(np.column_stack([field.x, field.y, field.z])[points])
+        points, positions, steps = points[places.points], places.positions, self.steps()
         wind, inlet = WindAt(field, components, points), None
         if self.given.get("constant_flux", True):
             inlet = find_inlet(positions, wind.means.mean(axis=1))
-        if missing := [name for name in "vw" if name not in components]:
-            self.warnings.append(f"{' and '.join(missing)} will be written as zero")
+        self.warn_of_zeros(components)
         entry, _ = paths = self.paths(self.path)
         dt, size = field.attrs["dt"], (3 * self.sample_bytes * len(points) + _BYTES_PER_STEP)
         end = (len(steps) - 1) * dt

@@ -144,8 +144,7 @@ class GridExporter(Exporter):
             self.warnings.append(
                 "the last step is left out, since this format counts them in pairs"
             )
-        if missing := [name for name in "vw" if name not in components]:
-            self.warnings.append(f"{' and '.join(missing)} will be written as zero")
+        self.warn_of_zeros(components)
         if len(mesh.tower) and not self.holds_tower:
             self.warnings.append("the tower's points are left out; only bts holds them")
         if abs(mesh.y.mean()) > 1e-3:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from windgen._util.arrays import Array
+from windgen._util.sinh_grid import gauss_rule
 from windgen.synthesis.grid import Grid
 
 _PANELS_PER_DECADE = 3
@@ -24,9 +25,8 @@ def integration_rule(
 
 
 def gauss_panels(edges: Array) -> tuple[Array, Array]:
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES_PER_PANEL)
-    halves = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + halves * (1 + nodes)).ravel(), (halves * weights).ravel()
+    nodes, weights = gauss_rule(edges[:-1, None], edges[1:, None], _NODES_PER_PANEL)
+    return nodes.ravel(), weights.ravel()
 
 
 def band_rule(grid: Grid, kinks: Sequence[float]) -> tuple[Array, Array]:

@@ -1,6 +1,5 @@
 """IEC 61400-1, for wind turbines."""
 
-import math
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
@@ -8,6 +7,7 @@ from pydantic import Field
 
 from windgen.models.parameters import Problem
 from windgen.models.registry import register
+from windgen.models.spectra.base import power_integral
 from windgen.models.standards.base import Defaults, Extent, Standard
 from windgen.models.values import Number, Switch, Whole
 
@@ -131,6 +131,6 @@ class Iec61400(Standard):
 def _mann(sigma: float, scale: float) -> dict[str, Any]:
     """Without shear, the tensor would have a sigma of 0.55 sigma1."""
     length = 0.8 * scale
-    isotropic = 9 / 55 * math.sqrt(math.pi) * math.gamma(1 / 3) / math.gamma(5 / 6)
+    isotropic = 18 / 55 * power_integral(1, 2, 5 / 6)
     alpha_epsilon = (0.55 * sigma) ** 2 / (isotropic * length ** (2 / 3))
     return {"mann": {"alpha_epsilon": alpha_epsilon, "length": length, "gamma": 3.9}}
