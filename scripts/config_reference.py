@@ -64,7 +64,8 @@ def kind(node: dict[str, Any]) -> str:
         each = node.get("additionalProperties")
         text = f"mapping, each {kind(each)}" if isinstance(each, dict) else "mapping"
     elif node["type"] == "array":
-        text = "[x, y, z]" if "prefixItems" in node else f"list, each {kind(node['items'])}"
+        axes = ", ".join("xyz"[: len(node.get("prefixItems", ()))])
+        text = f"[{axes}]" if axes else f"list, each {kind(node['items'])}"
     else:
         text = TYPES[node["type"]]
     limits = [f"{sign} {node[key]:g}" for key, sign in LIMITS.items() if key in node]

@@ -275,7 +275,7 @@ def compute_loads(
     with as_field(field) as wind:
         stored = StoredConfig(wind)
         waves = stored.section("waves", Waves)
-        mean = MeanWind(wind.mean_speed, wind.flow_angle, wind.inclination, list(wind))
+        mean = MeanWind.of(wind)
         fit = partial(fit_loads, groups=stored.point_groups, wind=mean, waves=waves)
         loads, groups = stored.fit("loads", Loads, fit, config, overrides)
         job = _job(wind, stored.with_section("loads", loads), path, config, force, threads)
@@ -330,7 +330,8 @@ def turbine_response(
         fit = partial(fit_turbine, groups=stored.point_groups, flow=site.flow, components=[*wind])
         turbine, placed = stored.fit("turbine", Turbine, fit, config, overrides)
         job = _job(wind, stored.with_section("turbine", turbine), path, config, force, threads)
-        write_response(job, placed, stored.gusts_at(site.flow, turbine.tower.height))
+        gusts = stored.gusts_at(site.flow, turbine.tower.height)
+        write_response(job, placed, stored.varying_mean(), gusts)
     return Results(job.output)
 
 
@@ -360,15 +361,16 @@ def export(
     points : int, str or a sequence of them, optional
         Indices from 0, ranges such as "0-9", names or groups. Default: all.
     components : str or a sequence of str, optional
-        Such as "u" or "deck/fx". Default: all, or for a solver the nodal forces.
+        Such as "u" or "deck/fx", or "vx", "vy" and "vz" for the total velocity. Default: all that
+        the file holds, or for a solver the nodal forces.
     start, end : float, optional
         In s. The window runs from `start` up to but not including `end`.
     force : bool
         Whether to replace existing files.
     **options
         The format's own: `mean` (bool), `units` (as in "kN,mm") and `ramp` (in s) for series,
-        `nodes` (bool) for solvers, `hub_height` (in m) for grids, `box_front` for hawc2, and
-        `constant_flux` (bool) for openfoam.
+        `nodes` (bool) for solvers, `hub_height` (in m) and `periodic` (bool) for grids,
+        `box_front` for hawc2, and `constant_flux` (bool) for openfoam.
 
     Returns
     -------

@@ -1,6 +1,7 @@
 """Checks across sections. Each runs as soon as the sections it needs are valid."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import compress
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from windgen._util.text import some_of
+from windgen.config.mean_checks import storm_problems, storm_record_problems
 from windgen.config.measurements import Measurement
 from windgen.config.schema import Config
 from windgen.config.settings import MAX_BANDS, Simulation
@@ -16,13 +18,23 @@ from windgen.models.flow import Flow
 from windgen.models.parameters import Problem, Problems, problems_of
 from windgen.models.registry import Unsuitable
 from windgen.models.turbulence import Component, Coupling, Turbulence
+from windgen.synthesis.grid import Grid
 from windgen.waves.sea import Waves
 from windgen.wind.frozen import FrozenCoherence
 from windgen.wind.layout import Layout
 from windgen.wind.points import MAX_POINTS, PointGroup, Points
 from windgen.wind.spectra import PlacedSpectrum
+from windgen.wind.varying_mean import VaryingMean
 
-WIND_SECTIONS = ("site", "points", "turbulence", "standard", "measurements", "nonstationary")
+WIND_SECTIONS = (
+    "site",
+    "points",
+    "turbulence",
+    "standard",
+    "measurements",
+    "nonstationary",
+    "events",
+)
 
 _PROBE_FREQUENCIES = np.geomspace(1e-4, 1e2, 13)
 
@@ -40,20 +52,28 @@ def cross_check(sections: dict[str, Any]) -> Iterator[Problem]:
     yield from (problem.under("simulation") for problem in grid_problems)
     if sections.get("waves") and simulation and not grid_problems:
         yield from _sea_problems(sections["waves"], simulation, channels)
-    if sections.get("nonstationary") and simulation and not grid_problems:
-        yield from _storm_problems(sections, channels)
-    if simulation and not grid_problems:
+    grid = simulation.grid(channels) if simulation and not grid_problems else None
+    if grid:
+        yield from storm_problems(sections, grid)
         yield from _usable_time_problems(sections, channels)
         yield from _hub_problems(sections)
     if not (site and groups):
         if sections.get("waves") and not any(sections.get(key, True) for key in WIND_SECTIONS):
-            yield from _structure_problems(sections, None)
+            yield from _structure_problems(sections, None, False)
         return
     flow = site.flow
     problems = problems_of(("site", "profile"), partial(_check_speeds, flow, groups))
     if turbulence and not problems:
-        layout = Layout(Points.of(groups).positions, flow)
-        yield from _structure_problems(sections, layout)
+        points = Points.of(groups)
+        layout, turns = Layout(points.positions, flow), False
+        if grid:
+            try:
+                mean = _varying_mean(sections, points, grid)
+                turns = mean.form.turns
+                yield from storm_record_problems(sections, mean, grid)
+            except Problems as error:
+                yield from error.problems
+        yield from _structure_problems(sections, layout, turns)
         # A tensor is valid by its form, and its coherence is costly to try.
         for name, part in () if turbulence.mann else turbulence.parts.items():
             for model, check in (("spectrum", _check_spectrum), ("coherence", _check_coherence)):
@@ -77,7 +97,19 @@ def missing_wind(given: dict[str, Any]) -> Iterator[Problem]:
                 yield Problem((key,), f"missing; add it. {Config.model_fields[key].description}")
 
 
-def _structure_problems(sections: dict[str, Any], layout: Layout | None) -> Iterator[Problem]:
+def _varying_mean(sections: dict[str, Any], points: Points, grid: Grid) -> VaryingMean:
+    """Events must lie within the time that every format gets."""
+    usable = output.usable_time if (output := sections.get("output")) else None
+    changes = sections.get("nonstationary"), sections.get("events") or (), sections.get("standard")
+    mean = VaryingMean.of(
+        sections["site"].flow, usable or grid.duration, *changes, points.positions, points.groups
+    )
+    return replace(mean, duration=grid.duration)
+
+
+def _structure_problems(
+    sections: dict[str, Any], layout: Layout | None, turns: bool
+) -> Iterator[Problem]:
     if not (sections.get("loads") or sections.get("turbine")):
         return
     from windgen.structures.loads.section import MeanWind, fit_loads
@@ -88,7 +120,8 @@ def _structure_problems(sections: dict[str, Any], layout: Layout | None) -> Iter
         speed, angle, inclination = (
             each[layout.place_of] for each in (layout.speed, layout.angle, layout.inclination)
         )
-        wind = MeanWind(speed, angle, inclination, list(sections["turbulence"].components))
+        components = list(sections["turbulence"].components)
+        wind = MeanWind(speed, angle, inclination, components, (-180, 180) if turns else (0, 0))
     if (loads := sections.get("loads")) and "waves" in sections:
         yield from problems_of(
             ("loads",), partial(fit_loads, loads, groups, wind, sections["waves"])
@@ -193,11 +226,6 @@ def _coupling_problems(
 def _record_problems(sections: dict[str, Any], layout: Layout) -> Iterator[Problem]:
     records: Sequence[Measurement] = sections["measurements"]
     turbulence: Turbulence = sections["turbulence"]
-    if sections.get("nonstationary"):
-        message = (
-            "cannot be combined with measurements, whose kriging needs one spectrum; remove one"
-        )
-        yield Problem(("nonstationary",), message)
     if not (simulation := sections["simulation"]).generator.takes_records:
         message = f"{simulation.method} cannot follow measurements; use another method"
         yield Problem(("simulation", "method"), message)
@@ -222,34 +250,6 @@ def _record_problems(sections: dict[str, Any], layout: Layout) -> Iterator[Probl
                 "there; keep one",
             )
             return
-
-
-def _storm_problems(sections: dict[str, Any], channels: int) -> Iterator[Problem]:
-    storm, simulation = sections["nonstationary"], sections["simulation"]
-    grid, (start, end) = simulation.grid(channels), storm.speed.span()
-    if start > 1e-9 or end < grid.duration - 1.001 * grid.dt:
-        message = (
-            f"spans {start:g} to {end:g} s, and the record 0 to {grid.duration:g} s; extend it"
-        )
-        yield Problem(("nonstationary", "speed"), message)
-    if storm.turbulence == "evolutionary":
-        if (turbulence := sections.get("turbulence")) and turbulence.mann:
-            yield Problem(
-                ("nonstationary", "turbulence"),
-                "evolutionary lets the spectra follow the speed, but Mann turbulence is one "
-                "frozen field that moves at site.speed; use modulated",
-            )
-        elif not simulation.generator.takes_evolution:
-            yield Problem(
-                ("nonstationary", "turbulence"),
-                f"evolutionary blends the lines of several fields, which {simulation.method} "
-                "cannot do; use modulated, or another method",
-            )
-        if simulation.has_exact_sigma:
-            message = (
-                f"{simulation.normalize} needs one sigma, and an evolutionary spectrum has many"
-            )
-            yield Problem(("simulation", "normalize"), f"{message}; use band")
 
 
 def _usable_time_problems(sections: dict[str, Any], channels: int) -> Iterator[Problem]:

@@ -19,6 +19,7 @@ from windgen.config.settings import Output, Simulation
 from windgen.config.site import Site
 from windgen.config.standard import FAMILIES, StandardMerge
 from windgen.models import plugins
+from windgen.models.events import Event
 from windgen.models.parameters import Parameters
 from windgen.models.registry import Model, name_of
 from windgen.models.spectra import Spectrum
@@ -33,6 +34,7 @@ from windgen.wind.conditioning import MeasuredPoint
 from windgen.wind.layout import Layout
 from windgen.wind.points import PointGroup, Points
 from windgen.wind.target import WindTarget
+from windgen.wind.varying_mean import VaryingMean
 
 if TYPE_CHECKING:
     from windgen.structures.loads.section import Loads
@@ -100,7 +102,10 @@ class Config(Parameters, metaclass=_Checking):
         (), description="Records that the field passes through."
     )
     nonstationary: Nonstationary | None = Field(
-        None, description="A mean speed that varies in time."
+        None, description="A mean speed or direction that varies in time."
+    )
+    events: tuple[Event, ...] = Field(
+        (), description="A list of the IEC's gusts, turns and shears, or of downbursts."
     )
     waves: Waves | None = Field(None, description="Sea waves, alone or beside the wind.")
     simulation: Simulation = Field(description="At least dt and duration.")
@@ -131,7 +136,7 @@ class Config(Parameters, metaclass=_Checking):
             rows["method"] = self.simulation.method
         rows["time"] = format_steps(grid.steps, grid.dt)
         rows["seed"] = "drawn at random" if (seed := self.simulation.seed) is None else str(seed)
-        others = ("measurements", "nonstationary", "waves", "loads", "turbine")
+        others = ("measurements", "nonstationary", "events", "waves", "loads", "turbine")
         if present := [name for name in others if getattr(self, name)]:
             rows["with"] = ", ".join(present)
         heading = f"<Config {self.title!r}>" if self.title else "<Config>"
@@ -209,6 +214,13 @@ class Config(Parameters, metaclass=_Checking):
             return self.simulation.sea_grid(1)
         point_count = sum(group.count for group in self.points)
         return self.simulation.grid(point_count * len(self.turbulence.components))
+
+    def varying_mean(self) -> VaryingMean:
+        assert self.site
+        points, changes = self.all_points, (self.nonstationary, self.events, self.standard)
+        return VaryingMean.of(
+            self.site.flow, self.grid.duration, *changes, points.positions, points.groups
+        )
 
     def target(self, factor: float = 1.0, positions: Array | None = None) -> WindTarget:
         """The wind's target. `factor` scales every mean speed, and leaves the lags as they are."""

@@ -121,6 +121,8 @@ def with_mean_speed(data: dict[str, Any], context: Any) -> dict[str, Any]:
         return data
     with suppress(Problems):
         storm = Nonstationary.parse(data["nonstationary"], context)
+        if storm.speed is None:
+            return data
         duration = Simulation.parse(data.get("simulation")).grid(1).duration
         speeds = storm.speed.at((np.arange(1000) + 0.5) / 1000 * duration, duration)
         has_own = data.get("standard") is not None and Standard.parse(data["standard"]).speed_key

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
+import numpy as np
 import yaml
 
 from windgen._util.text import suggestion
@@ -13,13 +14,18 @@ from windgen.config.document import Document, texts_in, write_yaml
 from windgen.config.loading import ConfigSource, as_document, prepare, stored_document
 from windgen.config.schema import Config
 from windgen.config.settings import Simulation
+from windgen.config.site import Site
 from windgen.errors import InputError
+from windgen.models.events import Event
 from windgen.models.flow import Flow
 from windgen.models.parameters import Parameters, Problem, Problems
+from windgen.models.standards import Standard
+from windgen.models.storm import Nonstationary
 from windgen.models.turbulence import Turbulence
 from windgen.storage.field import Field
 from windgen.structures.turbine.gust_statistics import GustStatistics, from_models
 from windgen.wind.points import PointGroup
+from windgen.wind.varying_mean import VaryingMean
 
 Section = TypeVar("Section", bound=Parameters)
 Fitted = TypeVar("Fitted")
@@ -45,6 +51,21 @@ class StoredConfig:
             return None if given is None else kind.parse(given)
         except Problems as error:
             raise self._document.refusal([each.under(name) for each in error.problems]) from None
+
+    def varying_mean(self) -> VaryingMean:
+        """It gives the mean wind between the field's points too."""
+        field, site = self.field, self.section("site", Site)
+        assert site
+        events = [Event.parse(each) for each in self._document.data.get("events") or ()]
+        return VaryingMean.of(
+            site.flow,
+            len(field.time) * field.attrs["dt"],
+            self.section("nonstationary", Nonstationary),
+            events,
+            self.section("standard", Standard) if events else None,
+            np.column_stack([field.x, field.y, field.z]),
+            field.group,
+        )
 
     def gusts_at(self, flow: Flow, z: float) -> GustStatistics | None:
         """None for a field from a user's own model that is not registered here."""

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from windgen.interop.exporter import register
-from windgen.interop.rotor_grid import GridExporter, RotorGrid
+from windgen.interop.rotor_grid import PERIODIC_OPTION, GridExporter, RotorGrid
 
 _HEADER = struct.Struct("<2hi9fi4f10i")
 _TOWER_HEADER = struct.Struct("<3f2i4f")
@@ -17,6 +17,7 @@ _LATITUDE, _ROUGHNESS = 45.0, 0.03
 @register
 class Bladed(GridExporter):
     name, endings = "bladed", (".wnd",)
+    options = (*GridExporter.options, PERIODIC_OPTION)
     counts_steps_in_pairs = True
     sample_bytes = 2
 

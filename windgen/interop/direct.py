@@ -15,6 +15,7 @@ from windgen.run.file_format import FileFormat
 from windgen.run.plan import Plan, sample_bytes
 from windgen.run.realization import WrittenFile, field_of, generate
 from windgen.storage.atomic import check_destination, check_space
+from windgen.storage.field import chunks_of
 from windgen.storage.hdf5 import scratch_arrays
 from windgen.storage.selection import Selection
 from windgen.synthesis.process import Progress
@@ -58,7 +59,7 @@ class ExportedFormat(FileFormat):
             )
         nothing = {
             name: np.broadcast_to(np.zeros((), plan.dtype), (rows, plan.grid.steps))
-            for name, rows in plan.shapes.items()
+            for name, rows in plan.datasets.items()
         }
         return self._exporter(plan, 0, nothing, path, force).rehearse()
 
@@ -99,6 +100,7 @@ class ExportedFormat(FileFormat):
         if self._fits_in_memory(plan):
             yield plan.reused_arrays
         else:
-            shapes = {name: (rows, plan.grid.steps) for name, rows in plan.shapes.items()}
-            with scratch_arrays(path, shapes, plan.dtype) as arrays:
+            shapes = {name: (rows, plan.grid.steps) for name, rows in plan.datasets.items()}
+            chunks = chunks_of(plan.datasets, plan.grid.steps)
+            with scratch_arrays(path, shapes, plan.dtype, chunks) as arrays:
                 yield arrays

@@ -60,8 +60,9 @@ def _write_mat(columns: Columns, path: Path) -> None:
             place[series.row_kind] = series.numbers[rows]
         if series.row_kind == "point":
             place["name"] = np.array([series.labels[row] for row in rows], object)
-        if series.static_factor is not None:
-            place["speed_factor"] = series.static_factor[None, as_slice(columns.steps)]
+        if series.change:
+            parts = series.change(rows, as_slice(columns.steps)).varying
+            place |= {key: np.atleast_2d(part) for key, part in parts.items()}
         if group and series.static is not None:
             place[f"static_{name}"] = series.static[rows] * columns.units.factor(series.units)
     with path.open("wb") as file:

@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen._util.ranges import as_slice, pieces_within
+from windgen._util.ranges import pieces_within
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, Option, register
 from windgen.interop.inlet import Inlet, find_inlet
-from windgen.interop.wind_at import WindAt, without_added
-from windgen.storage.field import Field
+from windgen.storage.field import stored_change
+from windgen.storage.hub import without_added
+from windgen.storage.wind_at import WindAt
 from windgen.version import __version__
 from windgen.wind.layout import Places
 
@@ -65,7 +66,7 @@ class OpenFoam(Exporter):
         points = points if self.selection.points else without_added(field, points)
         places = Places(np.column_stack([field.x, field.y, field.z])[points])
         points, positions, steps = points[places.points], places.positions, self.steps()
-        wind, inlet = WindAt(field, components, points), None
+        wind, mean, inlet = WindAt(field, components, points), WindAt(field, (), points), None
         if self.given.get("constant_flux", True):
             inlet = find_inlet(positions, wind.means.mean(axis=1))
         self.warn_of_zeros(components)
@@ -76,9 +77,14 @@ class OpenFoam(Exporter):
             text = _ENTRY_TEXT.format(version=__version__, end=end, patch=entry.parent.name)
             (folder / _ENTRY).write_text(text, "ascii")
             (folder / "points").write_text(_vectors(positions, 12), "ascii")
-            for step, plane in enumerate(self._planes(field, wind, steps, inlet)):
+            for step, plane in enumerate(self._planes(wind, mean, steps, inlet)):
                 (time := folder / f"{step * dt:.12g}").mkdir()
                 (time / "U").write_text(_vectors(plane, 8), "ascii")
+        if inlet and stored_change(field).varying:
+            self.warnings.append(
+                "the flux follows the varying mean wind, which adds a pressure of the domain's "
+                "length times dU/dt"
+            )
         if inlet and not inlet.is_regular:
             self.warnings.append(
                 "the points lie in no rows or columns, so each one's area is taken as what is "
@@ -87,28 +93,20 @@ class OpenFoam(Exporter):
         self.notes.append(f"paste {entry} into 0/U, and keep endTime within {end:.12g} s")
 
     def _planes(
-        self, field: Field, wind: WindAt, steps: range, inlet: Inlet | None
+        self, wind: WindAt, mean: WindAt, steps: range, inlet: Inlet | None
     ) -> Iterator[Array]:
         """Each is shaped (point, axis). One velocity, the same at all points, evens the flux."""
         removed = whole = 0.0
         for run in pieces_within(steps, _VALUES_AT_ONCE, wind.means.size):
             planes = wind.velocities(run).T
             if inlet:
-                factor = (
-                    1 if field.speed_factor is None else field.speed_factor[as_slice(run), None]
-                )
-                gusts = planes @ inlet.normal - factor * (inlet.normal @ wind.means)
+                gusts = (planes - mean.velocities(run).T) @ inlet.normal
                 excess = gusts @ inlet.shares
                 planes -= excess[:, None, None] * inlet.normal
                 removed, whole = removed + excess @ excess, whole + (gusts**2 @ inlet.shares).sum()
             yield from planes
         if inlet and whole > 1e-12:
             self._say_what_went(removed / whole)
-        if inlet and field.speed_factor is not None:
-            self.warnings.append(
-                "the flux follows the storm's mean speed, which adds a pressure of the domain's "
-                "length times dU/dt"
-            )
 
     def _say_what_went(self, share: float) -> None:
         text = f"a constant flux takes {100 * share:.1f} % of the gusts' variance through the inlet"

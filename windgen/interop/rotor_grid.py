@@ -13,12 +13,16 @@ from windgen._util.ranges import as_slice, pieces_within
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, Option
 from windgen.interop.rotor_mesh import Mesh, find_mesh
-from windgen.interop.wind_at import WindAt, without_added
-from windgen.storage.field import Field, is_periodic
-from windgen.storage.hub import hub_of
+from windgen.storage.field import Field, is_periodic, stored_change
+from windgen.storage.hub import hub_of, without_added
+from windgen.storage.wind_at import WindAt
 from windgen.synthesis.resources import Result, Workers, workers
 
 _HUB_HELP = "For grids, in m. Default: site.height if it is within the grid, else the centre."
+
+PERIODIC_OPTION = Option(
+    "periodic", bool, "For bts and bladed: mark the file so. Default: if its wind repeats."
+)
 
 # Values of one component at a time. A file is slow to read in short pieces.
 _CACHED_VALUES = 200_000
@@ -153,6 +157,15 @@ class GridExporter(Exporter):
             raise InputError(f"--hub-height: the grid spans {mesh.z[0]:g} to {mesh.z[-1]:g} m")
         height, speed = hub_of(wind, mesh.points[:, 0], height)
         periodic = is_periodic(wind) and len(steps) == len(wind.time) and not self.usable_time
+        if self.given.get("periodic") and not periodic:
+            self.warnings.append("the file is marked periodic, but its wind jumps where it repeats")
+        periodic = self.given.get("periodic", periodic)
+        if stored_change(wind).varying and not (periodic or self.wraps_round):
+            self.warnings.append(
+                "the file is not periodic, so InflowWind starts half the grid's width into it, and "
+                f"the wind changes {np.ptp(mesh.y) / 2 / speed:.4g} s early at x = 0; allow for "
+                "that, or add --periodic"
+            )
         self.notes.append(
             f"hub {speed:.5g} m/s at {height:g} m; {'' if periodic else 'not '}periodic"
         )

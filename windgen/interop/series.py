@@ -13,8 +13,9 @@ from windgen._util.ranges import as_slice, pieces_within
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, Option
 from windgen.interop.units import UnitSystem
-from windgen.storage.field import Field
-from windgen.storage.results import NODAL, Series, field_series
+from windgen.storage.field import Field, stored_change
+from windgen.storage.results import NODAL, Series
+from windgen.storage.velocity import series_for
 
 VALUES_AT_ONCE = 4 * 10**6
 
@@ -122,7 +123,13 @@ class SeriesExporter(Exporter):
 
     def run(self) -> None:
         if isinstance(self.source, Field):
-            self.write(self._columns(field_series(self.source)))
+            columns = self._columns(series_for(self.source, self.selection))
+            paths = {each.series.path for each in columns.chosen}
+            if stored_change(self.source).turns and paths & {"u", "v"}:
+                self.warnings.append(
+                    "u and v turn with the mean wind; for fixed axes, use --components vx,vy,vz"
+                )
+            self.write(columns)
         else:
             with self.source.open_series() as series:
                 self.write(self._columns([self.in_own_axes(each) for each in series]))

@@ -17,6 +17,8 @@ from windgen.models.spectra import Spectrum
 _NAMES = {
     "models.coherence": "Davenport FroyaCoherence GeneralCoherence IecCoherence NoCoherence "
     "StreamlineCoherence TableCoherence",
+    "models.events.downburst": "Downburst",
+    "models.events.iec": "Ecd Edc Eog Ews",
     "models.phase": "Shear",
     "models.profiles": "FroyaProfile H2lProfile LogProfile PowerProfile TableProfile "
     "UniformProfile",
@@ -32,7 +34,7 @@ _NAMES = {
     "models.standards.chinese": "Gb50009 Jtg3360",
     "models.standards.iec61400": "Iec61400",
     "models.standards.structural": "Asce7 En1991 N400",
-    "models.storm": "Ramp TableHistory",
+    "models.storm": "DirectionRamp DirectionTable Ramp TableHistory",
     "structures.loads.admittance": "SearsAdmittance TableAdmittance UnitAdmittance",
     "structures.loads.morison": "Morison",
     "structures.loads.wind_loads": "Buffeting Drag",

@@ -137,8 +137,8 @@ class Pairs:
 
 
 def wind_axes(flow_angle: Array, inclination: Array) -> Array:
-    """The directions of u, v and w, shaped (point, component, 3), for angles in degrees."""
-    angle, tilt = np.radians(flow_angle), np.radians(inclination)
-    u = np.column_stack([np.cos(angle) * np.cos(tilt), np.sin(angle) * np.cos(tilt), np.sin(tilt)])
-    v = np.column_stack([-np.sin(angle), np.cos(angle), np.zeros_like(angle)])
-    return np.stack([u, v, np.cross(u, v)], axis=1)
+    """The directions of u, v and w, shaped (..., component, 3), for angles in degrees."""
+    angle, tilt = np.broadcast_arrays(np.radians(flow_angle), np.radians(inclination))
+    u = np.stack([np.cos(angle) * np.cos(tilt), np.sin(angle) * np.cos(tilt), np.sin(tilt)], -1)
+    v = np.stack([-np.sin(angle), np.cos(angle), np.zeros_like(angle)], -1)
+    return np.stack([u, v, np.cross(u, v)], axis=-2)

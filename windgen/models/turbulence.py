@@ -1,16 +1,16 @@
 """The ingredients of the turbulence, as the config's `turbulence` section gives them."""
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from windgen.models.coherence import Coherence
 from windgen.models.mann.model import Mann, MannCoCoherence, MannSpectrum
 from windgen.models.parameters import Parameters, Problem, Problems
 from windgen.models.phase import Phase
 from windgen.models.spectra import Spectrum
-from windgen.models.values import Number, Switch
+from windgen.models.values import Number, Sign, Switch
 
 COMPONENTS = ("u", "v", "w")
 
@@ -32,12 +32,7 @@ class Coupling(Parameters):
     coherence: Coherence | None = Field(
         None, description="Coherence between points; required when there are several."
     )
-    sign: Literal[-1, 1] = Field(-1, description="Negative in a boundary layer, with z up.")
-
-    @field_validator("sign", mode="before")
-    @classmethod
-    def _read_sign(cls, value: Any) -> Any:
-        return int(value) if value in ("1", "+1", "-1") else value
+    sign: Sign = Field(-1, description="Negative in a boundary layer, with z up.")
 
 
 class Stresses(Parameters):

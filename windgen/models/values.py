@@ -7,7 +7,7 @@ A config's scalars arrive as text and are read by the parameter that receives th
 import math
 import numbers
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
@@ -103,6 +103,16 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _read_plan_vector(value: Any) -> Any:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError(f"expected two numbers, as in [x, y], got {describe(value)}")
+    return value
+
+
+def _read_sign(value: Any) -> Any:
+    return int(value) if value in ("1", "+1", "-1") else value
+
+
 Number = Annotated[float, BeforeValidator(read_number)]
 Whole = Annotated[int, BeforeValidator(_read_whole)]
 Switch = Annotated[bool, BeforeValidator(read_switch)]
@@ -120,6 +130,8 @@ AngularFrequency = Annotated[
 ]
 Coordinate = Annotated[float, Field(ge=-1e8, le=1e8), BeforeValidator(read_number)]
 Position = Annotated[tuple[Coordinate, Coordinate, Coordinate], BeforeValidator(_read_position)]
+PlanVector = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(_read_plan_vector)]
+Sign = Annotated[Literal[-1, 1], BeforeValidator(_read_sign)]
 Lengths = Annotated[
     tuple[Annotated[Number, Field(gt=0, le=1e5)], ...],
     Field(min_length=1),

@@ -9,6 +9,7 @@ from windgen.report.charts import PairCharts
 from windgen.report.page import Page
 from windgen.report.pictures import layout_figure, space_time_figure, storm_figure
 from windgen.storage.description import describe
+from windgen.storage.field import stored_change
 from windgen.storage.results import field_series
 from windgen.storage.selection import rows_named
 from windgen.verification.ensemble import Ensemble
@@ -67,23 +68,19 @@ def add_inputs(page: Page, config: str) -> None:
 
 def _add_charts(page: Page, ensemble: Ensemble, points: list[int]) -> None:
     field = ensemble.fields[0]
+    # Steady wind has nothing to chart.
+    gusty = [name for name, own in ensemble.variances.items() if own.target.any()]
     if ensemble.is_sea:
         page.add("h2", "The sea")
     else:
         page.add("h2", "Points")
         page.add_figure("layout", layout_figure(field, points), "Where the points are")
-        page.add("h2", "The field")
-        picture = space_time_figure(field, ensemble.components)
-        page.add_figure("field", picture, "Each point's fluctuation against time")
-    if field.speed_factor is not None and not ensemble.is_sea:
-        page.add("h2", "The storm")
-        figure = storm_figure(field, ensemble.components[0], points[0])
-        page.add_figure("storm", figure, "The mean speed and the gusts against time")
-        page.add(
-            "p",
-            "The targets below are means over time, and a whole storm is not normally distributed. "
-            "The checks allow for the changes.",
-        )
+        if gusty:
+            page.add("h2", "The field")
+            picture = space_time_figure(field, gusty)
+            page.add_figure("field", picture, "Each point's fluctuation against time")
+        if stored_change(field).varying:
+            _add_storm(page, ensemble, points)
     if ensemble.records:
         measured = ", ".join(map(str, sorted({point for _, point in ensemble.records})))
         page.add(
@@ -92,13 +89,27 @@ def _add_charts(page: Page, ensemble: Ensemble, points: list[int]) -> None:
             "those more than the targets below. The checks allow for that.",
         )
     page.add_table(_extremes_rows(ensemble, points))
-    # Steady wind has nothing to chart.
-    for component in (name for name, own in ensemble.variances.items() if own.target.any()):
+    for component in gusty:
         for other in points[1:]:
             title = f"{component} at {ensemble.noun}s {points[0]} and {other}"
             page.add("h2", title)
             charts = PairCharts(ensemble, component, (points[0], other))
             page.add_figure(f"{component}-{points[0]}-{other}", charts.figure(), title)
+
+
+def _add_storm(page: Page, ensemble: Ensemble, points: list[int]) -> None:
+    field = ensemble.fields[0]
+    is_scaled = field.speed_factor is not None
+    page.add("h2", "The storm" if is_scaled else "The mean wind")
+    figure = storm_figure(field, ensemble.components[0], list(dict.fromkeys(points)))
+    page.add_figure("storm", figure, "The mean wind and the gusts against time")
+    page.add("p", "Below, u, v and w are the gusts about this mean wind, and turn with it.")
+    if is_scaled:
+        page.add(
+            "p",
+            "Their targets are means over time, and a whole storm is not normally distributed. "
+            "The checks allow for the changes.",
+        )
 
 
 def _add_checks(page: Page, verdict: Verdict) -> None:

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from windgen.storage.field import Field
+from windgen.storage.field import Field, mean_change, stored_change
 
 _MOST_ROWS = 400
 _MOST_STEPS = 2400
 _MOST_GROUPS_NAMED = 10
+_MOST_MEANS = 8
+_MEAN_LABELS = "speed, m/s", "direction, degrees from +x"
 
 
 def layout_figure(field: Field, marked: Sequence[int]) -> Figure:
@@ -71,16 +73,24 @@ def space_time_figure(field: Field, components: Sequence[str]) -> Figure:
     return figure
 
 
-def storm_figure(field: Field, component: str, point: int) -> Figure:
-    assert field.speed_factor is not None
-    figure = Figure(figsize=(11, 3.2), layout="constrained")
-    axes = figure.subplots()
+def storm_figure(field: Field, component: str, points: Sequence[int]) -> Figure:
+    """The first point has its gusts too, and the others only their mean wind."""
+    turns, rows = stored_change(field).turns, np.array(points[:_MOST_MEANS])
+    figure = Figure(figsize=(11, 5.4 if turns else 3.2), layout="constrained")
+    charts = figure.subplots(1 + turns, sharex=True, squeeze=False)[:, 0]
     shown = slice(None, None, -(-len(field.time) // (10 * _MOST_STEPS)))
-    time, mean = field.time[shown], field.mean_speed[point] * field.speed_factor[shown]
-    label, offset = ("mean + u", mean) if component == "u" else (component, 0)
-    axes.plot(time, field[component][point, shown] + offset, lw=0.5, label=label)
-    axes.plot(time, mean, "k", label="mean")
-    axes.set(title=f"Point {point}", xlabel="time, s", ylabel="m/s")
-    axes.margins(x=0)
-    axes.legend()
+    time, change = field.time[shown], mean_change(field, rows, shown)
+    speeds = change.speed(field.mean_speed[rows, None]) + 0 * time
+    if (gusts := field[component][rows[0], shown]).any():
+        label, offset = ("mean + u", speeds[0]) if component == "u" else (component, 0)
+        charts[0].plot(time, gusts + offset, "0.7", lw=0.5, label=f"{label}, point {rows[0]}")
+    angles = np.unwrap(field.flow_angle[rows, None] + change.added_angle + 0 * time, period=360)
+    for axes, lines, name in zip(charts, (speeds, angles), _MEAN_LABELS, strict=False):
+        for index, (point, line) in enumerate(zip(rows, lines, strict=True)):
+            axes.plot(time, line, "--" if index else "-", label=f"mean, point {point}")
+        axes.set_ylabel(name)
+        axes.margins(x=0)
+        axes.grid(alpha=0.3)
+    charts[0].legend()
+    charts[-1].set_xlabel("time, s")
     return figure

@@ -50,19 +50,22 @@ class Moments:
 def histories(
     plan: Plan, realization: int, arrays: Mapping[str, Any], progress: Progress
 ) -> abc.Generator[Piece, None, None]:
-    """Yields finished pieces. It uses `arrays` as scratch for those that need another pass."""
+    """Yields finished pieces. It uses `arrays` as scratch for those that need another pass.
+
+    `arrays` must already hold any speed factor that is shaped (point, time).
+    """
     if wind := plan.wind:
         stream = plan.wind_stream(realization)
         if wind.blend:
-            yield from _evolutionary(wind, stream, arrays, progress)
+            pieces = _evolutionary(wind, stream, arrays, progress)
         else:
             source = _rescaled if plan.config.simulation.normalize == "sample" else _generated
             pieces = source(wind, wind.generator, stream, progress)
             if wind.hub:
                 pieces = _mixed(wind, pieces, arrays)
-            if wind.speed_factor is not None:
-                pieces = _modulated(pieces, wind.speed_factor)
-            yield from _conditioned(wind, pieces, arrays) if wind.conditioning else pieces
+            if (factor := arrays.get("speed_factor", wind.speed_factor)) is not None:
+                pieces = _modulated(pieces, factor)
+        yield from _conditioned(wind, pieces, arrays) if wind.conditioning else pieces
     if plan.sea:
         for gauges, start, values in plan.sea.blocks(plan.sea_stream(realization)):
             progress(0 if plan.wind else len(gauges) / len(plan.sea.gauges))
@@ -116,10 +119,12 @@ def _mixed(wind: WindPlan, unmixed: Iterator[Piece], arrays: Mapping[str, Any]) 
             yield Piece(name, rows, 0, reduce(np.add, parts))
 
 
-def _modulated(pieces: Iterator[Piece], gains: Array) -> Iterator[Piece]:
+def _modulated(pieces: Iterator[Piece], gains: Any) -> Iterator[Piece]:
+    """`gains` are shaped (time) or (point, time)."""
     for piece in pieces:
-        values = piece.values
-        values *= gains[piece.steps].astype(values.dtype)
+        values, steps = piece.values, piece.steps
+        own = gains[steps] if gains.ndim == 1 else get_rows(gains, piece.rows, steps)
+        values *= own.astype(values.dtype, copy=False)
         yield piece
 
 

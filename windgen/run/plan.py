@@ -36,7 +36,10 @@ def memory_budget(given: str | int | None, sharers: int = 1) -> int:
 
 def sample_bytes(config: Config) -> int:
     grid = config.grid
-    histories = grid.channels if config.turbulence else 0
+    histories = 0
+    if config.turbulence:
+        means = len(config.varying_mean().local_parts) if config.events else 0
+        histories = grid.channels + means * sum(group.count for group in config.points)
     histories += len(config.waves.gauges) if config.waves else 0
     return histories * grid.steps * np.dtype(config.output.dtype).itemsize
 
@@ -103,7 +106,9 @@ class Plan:
 
     @property
     def repeats(self) -> bool:
-        return not (self.grid.is_continuous or self.config.nonstationary)
+        """An event that passes leaves the wind as it found it."""
+        is_changed = self.wind and self.wind.mean.wind.span()[1] == np.inf
+        return not (self.grid.is_continuous or is_changed)
 
     @cached_property
     def stored_config(self) -> tuple[str, str]:
@@ -125,13 +130,19 @@ class Plan:
 
     @property
     def shapes(self) -> dict[str, int]:
-        """How many histories each dataset holds."""
+        """How many histories each component has."""
         wind = dict.fromkeys(self.wind.target.components if self.wind else (), self.point_count)
         return wind | ({"eta": len(self.sea.gauges)} if self.sea else {})
 
+    @property
+    def datasets(self) -> dict[str, int]:
+        """As `shapes`, with the changes of the mean wind that differ between points."""
+        local = self.wind.mean.wind.local_parts if self.wind else ()
+        return self.shapes | dict.fromkeys(local, self.point_count)
+
     def new_arrays(self) -> dict[str, Array]:
         steps = self.grid.steps
-        return {name: np.empty((rows, steps), self.dtype) for name, rows in self.shapes.items()}
+        return {name: np.zeros((rows, steps), self.dtype) for name, rows in self.datasets.items()}
 
     @cached_property
     def reused_arrays(self) -> dict[str, Array]:

@@ -56,7 +56,7 @@ def run_to_file(
 ) -> WrittenFile:
     grid = plan.grid
     with create_file(path, force) as file:
-        datasets = lay_out(file, grid.steps, grid.dt, plan.coordinates, plan.shapes, plan.dtype)
+        datasets = lay_out(file, grid.steps, grid.dt, plan.coordinates, plan.datasets, plan.dtype)
         variances = generate(plan, realization, datasets, progress)
         file.attrs.update(_attributes(plan, realization))
         write_records(file, _records(plan))
@@ -94,6 +94,8 @@ def generate(
     plan: Plan, realization: int, arrays: Mapping[str, Any], progress: Progress
 ) -> dict[str, Array]:
     """Fill the arrays, and return the variance of each history."""
+    if plan.wind:
+        plan.wind.mean.fill(arrays, plan.threads)
     moments = {name: Moments(rows, plan.grid.steps) for name, rows in plan.shapes.items()}
     with closing(histories(plan, realization, arrays, progress)) as pieces:
         for name, rows, start, values in pieces:

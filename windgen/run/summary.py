@@ -42,6 +42,12 @@ def summarise(plan: Plan, file_bytes: int, result: WrittenFile | None = None) ->
     if plan.wind and plan.wind.speed_factor is not None:
         speeds = plan.wind.speed_factor * plan.wind.target.layout.flow.speed
         summary["speed_range"] = [float(speeds.min()), float(speeds.max())]
+    elif plan.wind and "speed_factor" in plan.wind.mean.wind.local_parts:
+        summary["speed_range"] = [plan.wind.mean.survey.lowest, plan.wind.mean.survey.highest]
+    if plan.wind and (turns := plan.wind.mean.in_time.get("added_angle")) is not None:
+        summary["turn_range"] = [float(turns.min()), float(turns.max())]
+    if plan.wind and plan.wind.mean.wind.events:
+        summary["events"] = plan.wind.mean.wind.summary()
     if not grid.is_continuous:
         summary |= {
             "scheme": grid.scheme,
@@ -93,6 +99,10 @@ def summary_text(summary: dict[str, Any]) -> str:
     }
     if "speed_range" in s:
         rows["mean"] = "{:.4g} to {:.4g} m/s; sigmas are means over time".format(*s["speed_range"])
+    if "turn_range" in s:
+        rows["turn"] = "{:.4g} to {:.4g} degrees from site.flow_angle".format(*s["turn_range"])
+    if "events" in s:
+        rows["events"] = s["events"]
     if s["amplitudes"] != "fixed":
         rows["amplitudes"] = s["amplitudes"]
     if s["normalize"] != "none":

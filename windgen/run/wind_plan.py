@@ -10,6 +10,7 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen.config import Config
 from windgen.config.settings import GENERATOR_KEYS
+from windgen.run.mean_plan import MeanPlan
 from windgen.storage.hub import hub_point
 from windgen.synthesis import accuracy
 from windgen.synthesis.accuracy import Errors
@@ -17,9 +18,10 @@ from windgen.synthesis.generators import Generator
 from windgen.synthesis.process import Setup, Variances
 from windgen.synthesis.resources import Resources, workers
 from windgen.synthesis.scheme_errors import scheme_errors
-from windgen.wind.conditioning import Conditioning
+from windgen.wind.conditioning import Conditioning, MeasuredPoint
 from windgen.wind.evolution import EvolutionaryBlend, choose_blend
 from windgen.wind.hub import Hub
+from windgen.wind.storm_records import StormConditioning, less_storm
 from windgen.wind.target import WindTarget
 
 
@@ -29,25 +31,21 @@ class WindPlan:
         self.grid = config.grid
         self.dtype = np.dtype(config.output.dtype)
         self.target = config.target()
-        self.conditioning = None
-        if config.measurements:
-            self.conditioning = Conditioning(config.measured_points, self.target, self.grid)
-        self.speed_factor: Array | None = None
-        """The mean speed at each step over `site.speed`, if it varies."""
+        self.mean = MeanPlan(config.varying_mean(), config.all_points.positions, self.grid)
+        self.speed_factor = self.mean.in_time.get("speed_factor")
+        """The mean speed at each step over `site.speed`, if it varies alike at all points."""
         self.blend: EvolutionaryBlend | None = None
         """The speeds whose stationary fields make up an evolutionary one."""
-        if storm := config.nonstationary:
-            speeds = storm.speed.at(np.arange(self.grid.steps) * self.grid.dt, self.grid.duration)
-            self.speed_factor = speeds / self.target.layout.flow.speed
-            if storm.turbulence == "evolutionary":
-                self.blend = choose_blend(
-                    config.target,
-                    self.target.layout.positions,
-                    self.grid,
-                    self.speed_factor,
-                    config.simulation.tolerance,
-                )
-                resources = replace(resources, realizations=1)
+        if config.nonstationary and config.nonstationary.turbulence == "evolutionary":
+            self.blend = choose_blend(
+                config.target,
+                self.target.layout.positions,
+                self.grid,
+                self.mean.in_time["speed_factor"],
+                config.simulation.tolerance,
+            )
+            resources = replace(resources, realizations=1)
+        self.conditioning = self._conditioning() if config.measurements else None
         settings = config.simulation
         self._setup = Setup(
             self.target.groups,
@@ -61,6 +59,23 @@ class WindPlan:
         self.generator = settings.generator.create(self._setup)
         self.hub_covariance: Array | None = None
         """Of the latest realisation's components at the hub, before they were mixed."""
+
+    def _conditioning(self) -> Conditioning | StormConditioning:
+        if "speed_factor" not in self.mean.wind.form.varying:
+            return Conditioning(self.measured, self.target, self.grid)
+        shares = self.blend.shares(self.mean.in_time["speed_factor"]) if self.blend else np.ones(1)
+        return StormConditioning(
+            self.measured, self.stationary_targets, shares, self.mean.speed_factor, self.grid
+        )
+
+    @cached_property
+    def measured(self) -> list[MeasuredPoint]:
+        """The records as if their wind had kept its steady mean."""
+        weather, positions = self.mean.wind.weather, self.config.all_points.positions
+        return [
+            less_storm(each, weather, positions[each.point], self.grid.dt)
+            for each in self.config.measured_points
+        ]
 
     @cached_property
     def hub(self) -> Hub | None:
@@ -137,6 +152,8 @@ class WindPlan:
     @property
     def figures(self) -> dict[str, Any]:
         figures: dict[str, Any] = self.generator.diagnostics.figures()
+        if self.mean.wind.events:
+            figures["events"] = self.mean.wind.summary()
         if self._setup.tensor:
             figures["frozen_speed"] = self.target.layout.flow.speed
         if self.blend:
@@ -165,6 +182,10 @@ class WindPlan:
         """Averaged over time, and without the effect of any records."""
         parts = [np.tensordot(self.mixture(), own, 1) for own in self.stationary_variances.values()]
         whole, resolved = np.swapaxes(parts, 0, 1)
+        if "speed_factor" in self.mean.wind.local_parts:
+            whole, resolved = (
+                each * self.mean.survey.squared_factors for each in (whole, resolved)
+            )
         target = whole if self.config.simulation.normalize in ("band", "sample") else resolved
         if self.hub:
             target = self.hub.mixing(self.expected_hub_covariance) ** 2 @ target
@@ -182,5 +203,5 @@ class WindPlan:
             "mean_speed": layout.speed[layout.place_of],
             "flow_angle": layout.angle[layout.place_of],
             "inclination": layout.inclination[layout.place_of],
-            **({} if self.speed_factor is None else {"speed_factor": self.speed_factor}),
+            **self.mean.in_time,
         }

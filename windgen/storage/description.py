@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from windgen._util.text import aligned, format_span, format_steps
-from windgen.storage.field import Field, sample_type, wind_components
+from windgen.storage.field import Field, sample_type, stored_change, wind_components
+from windgen.storage.hdf5 import value_range
 from windgen.storage.results import Results, Series
 from windgen.synthesis.accuracy import QUANTITIES, variance_errors
 
@@ -39,9 +40,10 @@ def facts(field: Field) -> dict[str, Any]:
         "gauges": len(field.gauge_x),
         "ranges": {
             name: [float(values.min()), float(values.max())]
-            for name in ("x", "y", "z", "mean_speed", "gauge_x", "speed_factor")
-            if (values := getattr(field, name)) is not None and len(values)
-        },
+            for name in ("x", "y", "z", "mean_speed", "gauge_x")
+            if len(values := getattr(field, name))
+        }
+        | {name: value_range(part) for name, part in stored_change(field).varying.items()},
     }
 
 
@@ -62,6 +64,12 @@ def describe(field: Field) -> dict[str, str]:
         }
     if field.speed_factor is not None:
         rows["mean speed"] += f", times a speed_factor of {span('speed_factor')}"
+    if field.added_speed is not None:
+        rows["mean speed"] += f", plus an added_speed of {span('added_speed')} m/s"
+    if field.added_angle is not None:
+        rows["direction"] = f"flow_angle plus an added_angle of {span('added_angle')} degrees"
+    if known.get("events"):
+        rows["events"] = known["events"]
     if known["gauges"]:
         rows["waves"] = f"eta in m at {known['gauges']:,} gauges, x {span('gauge_x')} m"
     return rows | _origin(known) | departures(known) | wave_phases(known)

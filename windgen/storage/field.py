@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from windgen._util.arrays import Array
+from windgen._util.arrays import Array, Indices
 from windgen._util.lazy import h5py
 from windgen._util.text import Words, aligned
 from windgen.errors import InputError
+from windgen.models.mean_change import MeanChange
 from windgen.storage.hdf5 import (
+    FORMAT_VERSION,
     Location,
     add_axis,
     add_dataset,
@@ -26,6 +28,7 @@ from windgen.storage.hdf5 import (
     name_coordinates,
     open_file,
     plain_attributes,
+    row_reader,
 )
 
 if TYPE_CHECKING:
@@ -47,7 +50,12 @@ MEASURED_GROUP = "measurements"
 _REQUIRED_ATTRIBUTES = {"config", "seed", "realization", "method", "scheme", "dt", "title"}
 _TEXTS = ("group", "name")
 POINT_COORDINATES = ("x", "y", "z", *_TEXTS)
-SPEED_FACTOR = ("1", "factor on mean_speed at each time")
+MEAN_CHANGES = {
+    "speed_factor": ("1", "factor on mean_speed at each time"),
+    "added_speed": ("m s-1", "added to mean_speed times any speed_factor"),
+    "added_angle": ("degree", "added to flow_angle"),
+}
+MEAN_CHUNK = 32, 512
 GAUGE_X = ("m", "x coordinate of the gauge")
 COMPONENTS = {
     "u": ("m s-1", "velocity fluctuation along the mean wind"),
@@ -79,8 +87,9 @@ class Field(Mapping[str, Any]):
         The direction of the mean wind, and so of u, in degrees.
     gauge_x : ndarray, shape (gauge,)
         In m.
-    speed_factor : ndarray, shape (time,), or None
-        In a storm, the factor on `mean_speed` at each time.
+    speed_factor, added_speed, added_angle : shape (time,) or (point, time), or None
+        If the mean wind varies, its speed is `mean_speed` times `speed_factor` plus `added_speed`,
+        and its direction is `flow_angle` plus `added_angle`. u, v and w follow that wind.
     attrs : dict
         The file's root attributes, such as `seed`, `dt` and `config`.
     records : dict
@@ -108,8 +117,10 @@ class Field(Mapping[str, Any]):
     gauge_x: Array
     components: dict[str, Any]
     attrs: dict[str, Any]
-    speed_factor: Array | None = None
+    speed_factor: Any = None
     records: Mapping[str, Any] = field(default_factory=dict)
+    added_speed: Any = None
+    added_angle: Any = None
     _location: Location | None = None
     _file: h5py.File | None = None
 
@@ -118,7 +129,7 @@ class Field(Mapping[str, Any]):
         cls,
         time: Array,
         coordinates: Mapping[str, Any],
-        components: dict[str, Any],
+        histories: Mapping[str, Any],
         attrs: dict[str, Any],
         records: Mapping[str, Any],
         file: h5py.File | None = None,
@@ -128,6 +139,8 @@ class Field(Mapping[str, Any]):
             key: [] if key in _TEXTS else np.empty(0) for key in (*POINT_DATA, "gauge_x")
         }
         values = empty | {key: copy(each) for key, each in coordinates.items()}
+        values |= {name: each for name, each in histories.items() if name in MEAN_CHANGES}
+        components = {name: each for name, each in histories.items() if name in COMPONENTS}
         if file:
             values |= {"_file": file, "_location": Location(Path(file.filename))}
         return cls(time, components=components, attrs=attrs, records=records, **values)
@@ -170,6 +183,34 @@ class Field(Mapping[str, Any]):
         if self.is_closed:
             raise InputError(f"{self.path} is closed; use the field inside its `with` block")
 
+    def velocity(
+        self, points: Words = None, *, start: float | None = None, end: float | None = None
+    ) -> Array:
+        """The total velocity along x, y and z: the mean wind of each moment, with its gusts.
+
+        Parameters
+        ----------
+        points : int, str or a sequence of them, optional
+            Indices from 0, names or groups. Default: all.
+        start, end : float, optional
+            In s. The window runs from `start` up to but not including `end`.
+
+        Returns
+        -------
+        ndarray, shape (3, point, time)
+            In m/s. A component that was not simulated has no gusts.
+
+        Examples
+        --------
+        >>> field = windgen.simulate(windgen.example_configs()["downburst"])
+        >>> vx, vy, vz = field.velocity("conductor", end=300)
+        >>> vx.shape
+        (41, 3000)
+        """
+        from windgen.storage.velocity import total_velocity
+
+        return total_velocity(self, points, start, end)
+
     def to_xarray(self) -> xarray.Dataset:
         """A copy of the whole field, laid out as xarray opens its file. Needs the extra `xarray`.
 
@@ -197,7 +238,7 @@ class Field(Mapping[str, Any]):
         points : int, str or a sequence of them, optional
             Indices from 0, names or groups. Default: the first, the middle and the last.
         components : str or a sequence of str, optional
-            Default: all.
+            Default: all. `vx`, `vy` and `vz` are the total velocity.
 
         Returns
         -------
@@ -226,6 +267,20 @@ class Field(Mapping[str, Any]):
 
 def wind_components(field: Field) -> list[str]:
     return [name for name in field.components if name != "eta"]
+
+
+def stored_change(field: Field) -> MeanChange:
+    """With the field's own datasets, unread."""
+    parts = {name: getattr(field, name) for name in MEAN_CHANGES}
+    return MeanChange(**{name: part for name, part in parts.items() if part is not None})
+
+
+def mean_change(field: Field, points: Indices, steps: slice = slice(None)) -> MeanChange:
+    parts = {
+        name: part[steps] if part.ndim == 1 else row_reader(points)(part, steps)
+        for name, part in stored_change(field).varying.items()
+    }
+    return MeanChange(**parts)
 
 
 def sample_type(field: Field) -> np.dtype:
@@ -267,9 +322,11 @@ def open_field(path: str | os.PathLike[str]) -> Field:
 def field_in(file: h5py.File, path: Path) -> Field:
     try:
         components = {name: file[name] for name in COMPONENTS if name in file}
+        changes = {name: file[name] for name in MEAN_CHANGES if name in file}
+        local = {name: each for name, each in changes.items() if each.ndim == 2}
         keys = [*POINT_DATA] if components.keys() - {"eta"} else []
         keys += ["gauge_x"] if "eta" in components else []
-        keys += ["speed_factor"] if "speed_factor" in file else []
+        keys += [name for name in changes if name not in local]
         coordinates = {
             key: file[key].asstr()[:].tolist() if key in _TEXTS else file[key][:] for key in keys
         }
@@ -278,7 +335,7 @@ def field_in(file: h5py.File, path: Path) -> Field:
             raise KeyError
         measured = file.get(MEASURED_GROUP, {})
         records = {name: measured[name] for name in COMPONENTS if name in measured}
-        return Field.of(file["time"][:], coordinates, components, attrs, records, file)
+        return Field.of(file["time"][:], coordinates, components | local, attrs, records, file)
     except (KeyError, OSError, RuntimeError, TypeError, ValueError):
         file.close()
         raise InputError(f"{path} does not hold a whole field") from None
@@ -302,24 +359,35 @@ def lay_out(
     shapes: Mapping[str, int],
     dtype: Any,
 ) -> dict[str, h5py.Dataset]:
-    """Write the axes and the coordinates, and return an empty dataset for each component."""
+    """Write the axes and the coordinates, and return an empty dataset for each of the shapes."""
     time_axis = add_time_axis(file, steps, dt)
     axes = {}
     if "x" in coordinates:
         points = add_index(file, "point", len(coordinates["x"]))
         add_point_data(file, points, {key: coordinates[key] for key in POINT_DATA})
         axes = dict.fromkeys(shapes, points)
-    if "speed_factor" in coordinates:
-        add_dataset(
-            file, "speed_factor", [time_axis], *SPEED_FACTOR, data=coordinates["speed_factor"]
-        )
+    for name in filter(coordinates.__contains__, MEAN_CHANGES):
+        add_dataset(file, name, [time_axis], *MEAN_CHANGES[name], data=coordinates[name])
+    if MEAN_CHANGES.keys() & {*shapes, *(coordinates.keys() - {"speed_factor"})}:
+        file.attrs["format_version"] = FORMAT_VERSION
+    chunks = chunks_of(shapes, steps)
     if "eta" in shapes:
         axes["eta"] = add_index(file, "gauge", shapes["eta"])
         add_dataset(file, "gauge_x", [axes["eta"]], *GAUGE_X, data=coordinates["gauge_x"])
     for name in shapes:
-        dataset = add_dataset(file, name, [axes[name], time_axis], *COMPONENTS[name], dtype=dtype)
+        own, meaning = [axes[name], time_axis], (COMPONENTS | MEAN_CHANGES)[name]
+        dataset = add_dataset(file, name, own, *meaning, dtype=dtype, chunks=chunks.get(name))
         name_coordinates(dataset, ["gauge_x"] if name == "eta" else POINT_COORDINATES)
     return {name: file[name] for name in shapes}
+
+
+def chunks_of(shapes: Mapping[str, int], steps: int) -> dict[str, tuple[int, int]]:
+    """A change of the mean may be brief, and in chunks the rest of it need not be written."""
+    return {
+        name: (min(rows, MEAN_CHUNK[0]), min(steps, MEAN_CHUNK[1]))
+        for name, rows in shapes.items()
+        if name in MEAN_CHANGES
+    }
 
 
 def add_point_data(parent: h5py.Group, points: h5py.Dataset, data: Mapping[str, Any]) -> None:

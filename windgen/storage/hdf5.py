@@ -12,17 +12,20 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.lazy import h5py
+from windgen._util.ranges import as_slice, pieces_within
 from windgen.errors import InputError
 from windgen.storage.atomic import atomic_path, temporary_beside
 from windgen.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The latest. A file has it only if a reader of version 1 would take its mean wind wrongly."""
+_VALUES_AT_ONCE = 10**6
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
 def versions() -> dict[str, Any]:
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": 1,
         "windgen_version": __version__,
         "numpy_version": np.__version__,
         "h5py_version": h5py.__version__,
@@ -51,13 +54,22 @@ def create_file(path: Path, force: bool) -> Iterator[h5py.File]:
 
 @contextmanager
 def scratch_arrays(
-    path: Path, shapes: Mapping[str, tuple[int, int]], dtype: np.dtype
+    path: Path,
+    shapes: Mapping[str, tuple[int, int]],
+    dtype: np.dtype,
+    chunks: Mapping[str, tuple[int, int]],
 ) -> Iterator[dict[str, Any]]:
-    """Arrays on disk while the file `path` is made. They are never kept."""
+    """Arrays on disk while the file `path` is made. They are never kept.
+
+    Those with `chunks` hold zeros at first.
+    """
     with temporary_beside(path) as temporary:
         file = h5py.File(temporary, "x", locking=False)
         try:
-            yield {name: file.create_dataset(name, shape, dtype) for name, shape in shapes.items()}
+            yield {
+                name: file.create_dataset(name, shape, dtype, chunks=chunks.get(name))
+                for name, shape in shapes.items()
+            }
         finally:
             with suppress(Exception):
                 file.close()
@@ -78,7 +90,7 @@ def open_file(path: Path) -> h5py.File:
     except (OSError, KeyError, RuntimeError):
         file.close()
         raise InputError(f"{path} is damaged; make it again") from None
-    if not isinstance(version, int | np.integer) or version != FORMAT_VERSION:
+    if not isinstance(version, int | np.integer) or not 1 <= version <= FORMAT_VERSION:
         file.close()
         if not isinstance(version, int | np.integer):
             raise InputError(f"{path} was not written by windgen")
@@ -121,12 +133,16 @@ def add_dataset(
     *,
     data: Any = None,
     dtype: Any = None,
+    chunks: tuple[int, int] | None = None,
 ) -> h5py.Dataset:
-    """With `data` (a list is taken as text), or empty with a `dtype`."""
+    """With `data` (a list is taken as text), or empty with a `dtype`.
+
+    Chunks that are never written take no room, and read as zeros.
+    """
     if isinstance(data, list):
         data = np.array(data, h5py.string_dtype())
     shape = tuple(map(len, axes)) if data is None else None
-    dataset = parent.create_dataset(name, shape, dtype, data)
+    dataset = parent.create_dataset(name, shape, dtype, data, chunks=chunks)
     dataset.attrs.update(units=units, long_name=long_name)
     for dimension, axis in zip(dataset.dims, axes, strict=False):
         dimension.attach_scale(axis)
@@ -158,6 +174,13 @@ def row_reader(rows: Indices) -> Callable[[Any, slice], Array]:
         return lambda array, columns: array[rows[0] : rows[-1] + 1, columns]
     ascending, places = np.unique(rows, return_inverse=True)
     return lambda array, columns: get_rows(array, ascending, columns).take(places, axis=0)
+
+
+def value_range(array: Any) -> list[float]:
+    """Its lowest and highest value. It is read a few rows at a time."""
+    runs = pieces_within(range(len(array)), _VALUES_AT_ONCE, array.size // len(array))
+    ends = np.array([[(part := array[as_slice(run)]).min(), part.max()] for run in runs])
+    return [float(ends.min()), float(ends.max())]
 
 
 def _runs(rows: Indices) -> Iterator[tuple[int, int]]:

@@ -1,11 +1,12 @@
 """Where a field's hub is."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.storage.field import Field
+from windgen.storage.field import MEASURED_GROUP, Field
 
 HUB_GROUP = "hub"
 """A group with this name and one point is the hub, and no part of a rotor's grid."""
@@ -17,6 +18,22 @@ def hub_point(positions: Array, groups: Sequence[str], height: float) -> int:
         return groups.index(HUB_GROUP)
     middle = (positions.min(axis=0) + positions.max(axis=0)) / 2
     return int(np.linalg.norm(positions - [*middle[:2], height], axis=1).round(6).argmin())
+
+
+def hub_in_plan(positions: Array, groups: Sequence[str]) -> tuple[float, float]:
+    """x and y of the lone point of the group `hub`; or else of the largest group's middle."""
+    name = HUB_GROUP if groups.count(HUB_GROUP) == 1 else Counter(groups).most_common(1)[0][0]
+    own = positions[np.array(groups) == name, :2]
+    x, y = (own.min(axis=0) + own.max(axis=0)) / 2
+    return float(x), float(y)
+
+
+def without_added(wind: Field, points: Indices) -> Indices:
+    """Less the places of records, and a hub between the grid's points."""
+    groups = np.array(wind.group)
+    is_added = (groups == MEASURED_GROUP) & bool(wind.attrs.get("records"))
+    is_added |= (groups == HUB_GROUP) & (wind.group.count(HUB_GROUP) == 1)
+    return points if is_added.all() else points[~is_added]
 
 
 def hub_of(field: Field, points: Indices, height: float | None = None) -> tuple[float, float]:

@@ -10,6 +10,7 @@ from windgen.storage import field as layout
 from windgen.storage.field import Field
 from windgen.storage.results import field_series
 from windgen.storage.selection import Selection
+from windgen.storage.velocity import series_for
 
 if TYPE_CHECKING:
     import xarray
@@ -36,8 +37,8 @@ def as_dataset(field: Field) -> "xarray.Dataset":
         add(name, "point", getattr(field, name), *meaning)
     if len(field.gauge_x):
         add("gauge_x", "gauge", field.gauge_x, *layout.GAUGE_X)
-    if field.speed_factor is not None:
-        add("speed_factor", "time", field.speed_factor, *layout.SPEED_FACTOR)
+    for name, part in layout.stored_change(field).varying.items():
+        add(name, ("point", "time")[-part.ndim :], part, *layout.MEAN_CHANGES[name])
     for each in field_series(field):
         add(each.path, (each.row_kind, "time"), each.values, each.units, each.long_name)
     coordinates = [name for name in (*layout.POINT_COORDINATES, "gauge_x") if name in variables]
@@ -50,7 +51,7 @@ def plot_histories(field: Field, points: Words, components: Words) -> "Figure":
 
     field.require_open()
     selection = Selection(as_words(components), as_words(points))
-    chosen = selection.series(field_series(field))
+    chosen = selection.series(series_for(field, selection))
     figure = pyplot.figure(figsize=(10, 0.8 + 2.2 * len(chosen)), layout="constrained")
     charts = figure.subplots(len(chosen), sharex=True, squeeze=False)[:, 0]
     for axes, (series, rows) in zip(charts, chosen, strict=True):

@@ -12,9 +12,16 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen._util.lazy import h5py
 from windgen.errors import InputError
-from windgen.storage.field import MEASURED_GROUP, field_in, is_periodic, wind_components
+from windgen.storage.field import (
+    MEASURED_GROUP,
+    field_in,
+    is_periodic,
+    stored_change,
+    wind_components,
+)
 from windgen.storage.hdf5 import FORMAT_VERSION, add_dataset, add_index
 from windgen.storage.hub import hub_of
+from windgen.storage.wind_at import WindAt
 from windgen.tables.records.damage import open_hdf5
 from windgen.tables.records.record import (
     SAME_POINT,
@@ -28,7 +35,7 @@ from windgen.tables.records.record import (
 
 
 def as_arrays(
-    records: Sequence[tuple[Mapping[str, Sequence[float]], int]], steps: int
+    records: Sequence[tuple[Mapping[str, Sequence[float] | Array], int]], steps: int
 ) -> dict[str, Array]:
     """Each component shaped (record, time), with nan where a record has no sample.
 
@@ -64,7 +71,7 @@ def field_records(path: Path, data: bytes, request: Request) -> RecordFile | Non
         attributes = dict(file.attrs) if "windgen_version" in file.attrs else {}
     if not attributes:
         return None
-    if attributes.get("format_version") != FORMAT_VERSION:
+    if attributes.get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"{path} has a later format than this windgen reads; upgrade windgen")
     with field_in(file, path) as field:
         if not (names := wind_components(field)):
@@ -75,12 +82,13 @@ def field_records(path: Path, data: bytes, request: Request) -> RecordFile | Non
         places, records = list(columns), []
         chosen = request.choose_of_field(places)
         require_few_samples(len(names) * len(field.time) * len(chosen))
-        factor = 1.0 if field.speed_factor is None else field.speed_factor
+        own = sorted({*names, "u", "v"}) if stored_change(field).turns else names
         for index, at in chosen:
             point = columns[places[index]]
-            speeds = {name: field[name][point].astype(float) for name in names}
+            gusts = WindAt(field, names, np.array([point]), float).gusts(range(len(field.time)))
+            speeds = {name: gusts["uvw".index(name)][0] for name in own}
             if "u" in speeds:
-                speeds["u"] += field.mean_speed[point] * factor
+                speeds["u"] += field.mean_speed[point]
             angles = float(field.flow_angle[point]), float(field.inclination[point])
             records.append(Record(tuple(map(float, at)), field.time, speeds, angles=angles))
         plane = float(field.x[0]) if np.ptp(field.x) <= SAME_POINT else None

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,8 @@ from windgen._util.arrays import Array, Indices
 from windgen._util.lazy import h5py
 from windgen._util.text import aligned, suggestion
 from windgen.errors import InputError
-from windgen.storage.field import COMPONENTS, POINT_COORDINATES, Field
+from windgen.models.mean_change import MeanChange
+from windgen.storage.field import COMPONENTS, POINT_COORDINATES, Field, mean_change
 from windgen.storage.hdf5 import (
     Location,
     add_dataset,
@@ -49,8 +51,8 @@ class Series:
     details: dict[str, Array]
     """Other numbers for each row, such as its coordinates."""
 
-    static_factor: Array | None = None
-    """Its factor at each time, if it varies."""
+    change: Callable[[Indices, slice], MeanChange] | None = None
+    """In a field: reads how the mean wind varies, at some rows and steps."""
     model: Mapping[str, str] = field(default_factory=dict)
     """The `units`, `force`, `up` and `instance` of the solver's model that its points came from."""
     is_reversed: bool = False
@@ -68,9 +70,8 @@ class Series:
     def mean(self, rows: Indices, steps: slice) -> Array:
         """The static part, to add to what `read` gives."""
         assert self.static is not None
-        return (-self.static if self.is_reversed else self.static)[rows, None] * (
-            1 if self.static_factor is None else self.static_factor[steps]
-        )
+        steady = (-self.static if self.is_reversed else self.static)[rows, None]
+        return self.change(rows, steps).speed(steady) if self.change else steady
 
     def read(self, rows: Indices, steps: slice = slice(None)) -> Array:
         values = get_rows(self.values, rows, steps) if self.row_kind else self.values[steps][None]
@@ -214,7 +215,7 @@ def field_series(field: Field) -> list[Series]:
             static=field.mean_speed if name == "u" else None,
             groups=unnamed if name == "eta" else field.group,
             details={"gauge_x": field.gauge_x} if name == "eta" else of_points,
-            static_factor=field.speed_factor,
+            change=None if name == "eta" else partial(mean_change, field),
         )
         for name, values in field.components.items()
     ]

@@ -59,6 +59,7 @@ _QUANTITIES = {
     ),
     "elevation": Quantity(ANGLES, ("elevationangle",)),
     "flow_angle": Quantity(ANGLES, ("flowangles",)),
+    "angle": Quantity(ANGLES, ("angles", "turn")),
     "inclination": Quantity(ANGLES, ("inclinations",)),
     "sigma": Quantity(SPEEDS, ("sigmas", "stddev")),
     "length": Quantity(LENGTHS, ("lengths", "lengthscale")),

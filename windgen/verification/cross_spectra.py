@@ -2,7 +2,7 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -79,6 +79,20 @@ class MixedComponents(CrossSpectra):
                 own = self._unmixed.between(a + i * self._point_count, b + j * self._point_count, f)
                 total = total + shares[:, None] * own
         return total
+
+
+class ScaledPoints(CrossSpectra):
+    """The mean over time, where each point's gusts have their own varying factor. For few pairs."""
+
+    def __init__(
+        self, unscaled: CrossSpectra, factor: Callable[[Indices], Array], point_count: int
+    ) -> None:
+        self._unscaled, self._factor, self._point_count = unscaled, factor, point_count
+        super().__init__(unscaled._grid, unscaled._kinks, unscaled._longest_delay)
+
+    def between(self, first: Indices, second: Indices, f: Array) -> Array:
+        a, b = (self._factor(each % self._point_count) for each in (first, second))
+        return (a * b).mean(axis=1, keepdims=True) * self._unscaled.between(first, second, f)
 
 
 class SeaSpectra(CrossSpectra):

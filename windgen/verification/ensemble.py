@@ -11,6 +11,7 @@ import numpy as np
 from windgen._util.arrays import Array, Indices, as_mask
 from windgen._util.machine import thread_count
 from windgen._util.ranges import as_slice, pieces_within
+from windgen.run.mean_plan import MeanPlan
 from windgen.storage.field import Field
 from windgen.storage.hdf5 import get_rows
 from windgen.synthesis.grid import Grid
@@ -82,6 +83,8 @@ class Ensemble:
     has_fixed_amplitudes: bool = True
     records: Mapping[tuple[str, int], Array] = field(default_factory=dict)
     """The measured fluctuations that it must pass through, by component and point; nan if free."""
+    mean: MeanPlan | None = None
+    """For wind: how the config makes its mean vary."""
     other_faults: Callable[[Field], Iterable[str]] = lambda field: ()
     equivalents: Sequence["Ensemble"] = ()
     """For a storm, or a mixed or conditioned field: the plain ones that are checked instead."""

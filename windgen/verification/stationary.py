@@ -94,17 +94,19 @@ def demodulated(
     ensemble: Ensemble, wind: WindPlan, parts: Sequence[CrossSpectra]
 ) -> list[Ensemble]:
     """The fields divided by their speed factor. If the spectra evolve, in windows of time."""
-    factor = wind.speed_factor
-    assert factor is not None
 
     def equivalent(steps: slice) -> Ensemble:
         def transformed(index: int, name: str, rows: Indices) -> Array:
-            return ensemble.histories(index, name, rows, steps) / factor[steps]
+            return (
+                ensemble.histories(index, name, rows, steps)
+                / wind.mean.speed_factor(rows)[..., steps]
+            )
 
         return replace(ensemble, transformed=transformed)
 
     if wind.blend is None:
         return [equivalent(slice(None))]
+    factor = wind.mean.in_time["speed_factor"]
     equivalents, count = [], max(1, min(_MOST_WINDOWS, wind.grid.steps // _SHORTEST_WINDOW))
     for index in range(count):
         window = share(range(wind.grid.steps), index, count)

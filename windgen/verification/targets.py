@@ -16,6 +16,7 @@ from windgen.verification import limits
 from windgen.verification.cross_spectra import (
     MixedComponents,
     MixedSpectra,
+    ScaledPoints,
     SeaSpectra,
     TargetSpectra,
 )
@@ -31,14 +32,17 @@ FieldSource = str | os.PathLike[str] | Field
 
 def wind_ensemble(fields: Sequence[Field], wind: WindPlan) -> Ensemble:
     ensemble = _stationary(fields, wind)
-    if wind.conditioning:
-        records = {wind.target.label(key): each for key, each in wind.conditioning.records.items()}
-        return replace(ensemble, records=records, equivalents=[deconditioned(ensemble, wind)])
     spectra, equivalents = ensemble.spectra, [unmixed(ensemble)] if wind.hub else []
-    if wind.speed_factor is not None:
+    if wind.conditioning:
+        equivalents = [deconditioned(ensemble, wind)]
+        records = {wind.target.label(key): each for key, each in wind.conditioning.records.items()}
+        ensemble = replace(ensemble, records=records)
+    if "speed_factor" in wind.mean.wind.form.varying:
         parts = [TargetSpectra(target, wind.grid) for target in wind.stationary_targets]
         equivalents = demodulated(equivalents[0] if equivalents else ensemble, wind, parts)
         spectra = MixedSpectra(parts, wind.mixture())
+    if "speed_factor" in wind.mean.wind.local_parts:
+        spectra = ScaledPoints(spectra, wind.mean.speed_factor, wind.target.point_count)
     if wind.hub:
         matrix = wind.hub.mixing(wind.expected_hub_covariance)
         spectra = MixedComponents(spectra, matrix, wind.target.point_count)
@@ -66,6 +70,7 @@ def _stationary(fields: Sequence[Field], wind: WindPlan) -> Ensemble:
         Allowance(bounds.coherence, bounds.repair, recorded("repair_f_max"), bounds.spectra),
         is_rescaled=wind.config.simulation.normalize == "sample",
         has_fixed_amplitudes=wind.config.simulation.amplitudes == "fixed",
+        mean=wind.mean,
     )
 
 

@@ -41,7 +41,7 @@ def hub_faults(wind: WindPlan, field: Field) -> Iterator[str]:
         yield "the attribute hub_mixing is missing or damaged"
         return
     histories = np.array([field[name][point] for name in names], float)
-    histories /= 1 if wind.speed_factor is None else wind.speed_factor
+    histories /= wind.mean.speed_factor(np.array([point]))
     covariance = np.atleast_2d(np.cov(np.linalg.solve(matrix, histories), bias=True))
     if not np.allclose(wind.hub.mixing(covariance), matrix, atol=1e-4):
         wanted = "stresses" if wind.hub.stresses else "sigma of `normalize: hub`"

@@ -21,7 +21,7 @@ _VALUES_AT_ONCE = 500_000
 
 class MeasuredPoint(NamedTuple):
     point: int
-    speeds: Mapping[str, Sequence[float]]
+    speeds: Mapping[str, Sequence[float] | Array]
     f_up: float | None
     """Above this frequency the record says nothing of other points."""
     stride: int = 1

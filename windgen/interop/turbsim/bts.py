@@ -10,7 +10,7 @@ import numpy as np
 
 from windgen.errors import InputError
 from windgen.interop.exporter import register
-from windgen.interop.rotor_grid import GridExporter, RotorGrid
+from windgen.interop.rotor_grid import PERIODIC_OPTION, GridExporter, RotorGrid
 from windgen.tables.records.turbsim import BTS_HEADER, NOT_PERIODIC, PERIODIC, BtsHeader
 from windgen.version import __version__
 
@@ -20,6 +20,7 @@ _MAKER = "Made by windgen"
 @register
 class Bts(GridExporter):
     name, endings = "bts", (".bts",)
+    options = (*GridExporter.options, PERIODIC_OPTION)
     holds_tower = True
     sample_bytes = 2
 
@@ -55,7 +56,10 @@ def describe_origin(attrs: Mapping[str, Any], is_whole: bool, options: Mapping[s
 
 def _origin(digest: str, realization: int, options: Mapping[str, Any]) -> str:
     hub = f", hub at {options['hub_height']:.9g} m" if options.get("hub_height") else ""
-    return f"realization {realization}{hub}" + (f", config {digest[:16]}." if digest else ".")
+    marked = {True: ", periodic", False: ", not periodic", None: ""}[options.get("periodic")]
+    return f"realization {realization}{hub}{marked}" + (
+        f", config {digest[:16]}." if digest else "."
+    )
 
 
 def write_bts(grid: RotorGrid, text: str, path: Path) -> None:

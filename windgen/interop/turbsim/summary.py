@@ -7,7 +7,7 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen.interop.rotor_grid import RotorGrid
 from windgen.interop.uniform import shear_exponent
-from windgen.interop.wind_at import WindAt
+from windgen.storage.wind_at import WindAt
 from windgen.version import __version__
 
 

@@ -36,7 +36,9 @@ class Iec61400(Standard):
     intensity: Number | None = Field(
         None, gt=0, le=1, description="sigma of u over the hub speed, as in 0.12."
     )
-    turbine_class: Literal["I", "II", "III"] | None = Field(None, description="ETM needs it.")
+    turbine_class: Literal["I", "II", "III"] | None = Field(
+        None, description="ETM and the event eog need it."
+    )
     spectrum: Literal["kaimal", "mann", "von_karman"] = Field(
         "kaimal", description="mann fills in `turbulence.mann`. von_karman belongs to edition 2."
     )
@@ -44,12 +46,12 @@ class Iec61400(Standard):
     coherent_vw: Switch = Field(False, description="Give v and w the coherence of u.")
 
     @property
-    def _edition(self) -> int:
+    def used_edition(self) -> int:
         implied = 2 if self.spectrum == "von_karman" else 4 if self.category == "A+" else 3
         return self.edition or implied
 
     def conflicts(self) -> Iterator[Problem]:
-        edition = self._edition
+        edition = self.used_edition
         if self.category and self.intensity:
             yield Problem(("intensity",), "and category both set sigma; keep one of the two")
         elif self.condition == "NTM" and not (self.category or self.intensity):
@@ -76,31 +78,37 @@ class Iec61400(Standard):
 
     def sigma(self, speed: float) -> float:
         """The code's sigma1, in m/s, at this hub speed."""
-        if self.intensity:
-            return self.intensity * speed
-        if self.condition == "EWM" or self.category is None:
+        if self.condition == "EWM" and not self.intensity:
             return 0.11 * speed
-        if self._edition == 2:
-            intensity, slope = _EDITION_2_INTENSITY_AND_SLOPE[self.category]
-            return intensity * (15 + slope * speed) / (slope + 1)
-        intensity = _REFERENCE_INTENSITY[self.category]
-        if self.condition == "ETM" and self.turbine_class:
+        if self.condition == "ETM" and self.category and self.turbine_class:
+            intensity = _REFERENCE_INTENSITY[self.category]
             average = 0.2 * REFERENCE_SPEED[self.turbine_class]
             return 2 * intensity * (0.072 * (average / 2 + 3) * (speed / 2 - 4) + 10)
-        return intensity * (0.75 * speed + 5.6)
+        return self.normal_sigma(speed)
+
+    def normal_sigma(self, speed: float) -> float:
+        """That of normal turbulence, whatever the condition. Needs a category or an intensity."""
+        if self.intensity:
+            return self.intensity * speed
+        assert self.category
+        if self.used_edition == 2:
+            intensity, slope = _EDITION_2_INTENSITY_AND_SLOPE[self.category]
+            return intensity * (15 + slope * speed) / (slope + 1)
+        return _REFERENCE_INTENSITY[self.category] * (0.75 * speed + 5.6)
+
+    def scale(self, height: float) -> float:
+        """The code's Lambda1, in m, at this hub height."""
+        return 0.7 * min(height, 30 if self.used_edition == 2 else 60)
 
     def defaults(self, site: Mapping[str, float]) -> Defaults:
         sigma = self.sigma(self._needed(site, "speed", "the mean speed at the hub, in m/s"))
-        is_old = self._edition == 2
-        scale = 0.7 * min(
-            self._needed(site, "height", "the hub height, in m"), 30 if is_old else 60
-        )
+        scale = self.scale(self._needed(site, "height", "the hub height, in m"))
         exponent = 0.11 if self.condition == "EWM" else 0.14 if self.offshore else 0.2
         parts = _mann(sigma, scale) if self.spectrum == "mann" else self._components(sigma, scale)
         return {"profile": {"model": "power", "exponent": exponent}}, parts
 
     def _components(self, sigma: float, scale: float) -> dict[str, Any]:
-        is_old = self._edition == 2
+        is_old = self.used_edition == 2
         decay, length = (8.8, 3.5 * scale) if is_old else (12, 8.1 * scale)
         coherence = {"model": "iec", "decay": decay, "length": length}
         turbulence = {}

@@ -6,7 +6,7 @@ import numpy as np
 
 from windgen.config import Config
 from windgen.run.plan import Plan
-from windgen.run.warnings import approximations, frozen, records, stability, standards
+from windgen.run.warnings import approximations, frozen, records, stability, standards, storms
 from windgen.run.wind_plan import WindPlan
 from windgen.storage.field import MEASURED_GROUP
 from windgen.waves.limits import sea_warnings
@@ -33,6 +33,7 @@ def _wind_warnings(plan: WindPlan) -> Iterator[str]:
     yield from records.before_run(plan)
     yield from frozen.before_run(plan)
     yield from stability.before_run(plan)
+    yield from storms.before_run(plan)
     yield from plan.member_doubts
     lag = max(np.ptp(member.delays) for group in plan.target.groups for member in group.members)
     if lag > 0.25 / grid.spacing and not grid.is_continuous:
@@ -75,7 +76,7 @@ def notes(plan: Plan) -> Iterator[str]:
         place = ", ".join(f"{each:g}" for each in plan.config.all_points.positions[hub.point])
         storm = (
             "; its statistics are exact before the storm modulates them"
-            if plan.config.nonstationary
+            if "speed_factor" in plan.wind.mean.wind.form.varying
             else ""
         )
         yield f"the hub is point {hub.point}, at [{place}]{storm}"
@@ -91,6 +92,7 @@ def notes(plan: Plan) -> Iterator[str]:
     if plan.wind:
         yield from standards.notes(plan.wind)
         yield from frozen.notes(plan.wind)
+        yield from storms.notes(plan.wind)
 
 
 def turbine_warnings(config: Config) -> Iterator[str]:

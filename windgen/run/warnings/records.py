@@ -14,10 +14,8 @@ _SKEW_WORTH_A_WARNING = 0.07
 def before_run(plan: WindPlan) -> Iterator[str]:
     """A mean that disagrees with the profile would go unnoticed."""
     layout, offsets = plan.target.layout, []
-    for record, (point, *_) in zip(
-        plan.config.measurements, plan.config.measured_points, strict=True
-    ):
-        means = {name: float(np.mean(values)) for name, values in record.speeds.items()}
+    for record, (point, speeds, *_) in zip(plan.config.measurements, plan.measured, strict=True):
+        means = {name: float(np.mean(values)) for name, values in speeds.items()}
         speed = layout.speed[layout.place_of[point]]
         where = f"the record at {list(record.at or ())}"
         sideways = max(abs(means.get(name, 0)) for name in "vw")

@@ -96,7 +96,7 @@ def _basic_speed_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
     flow = plan.target.layout.flow
     heights = plan.config.departures_from_standard().get("site.profile.min_height", ())
     height = max([flow.height, *filter(None, heights)])
-    if not standard.speed_key or plan.config.nonstationary or height == flow.height:
+    if not standard.speed_key or plan.speed_factor is not None or height == flow.height:
         return
     site = {"height": height} | (
         {"roughness": flow.given_roughness} if flow.given_roughness else {}
@@ -118,7 +118,7 @@ def _site_speed_warnings(plan: WindPlan, standard: Standard) -> Iterator[str]:
     height = np.array(flow.height)
     held = np.clip(height, *standard.held_heights) if is_coded else flow.profile.held(height)
     speed = float(flow.speed_at(held))
-    is_users_speed = plan.config.nonstationary or not standard.speed_key
+    is_users_speed = plan.speed_factor is not None or not standard.speed_key
     if is_users_speed and abs(speed / flow.speed - 1) > 1e-3:
         yield (
             f"site.height ({flow.height:g} m) lies where {standard.name} holds the speed. "

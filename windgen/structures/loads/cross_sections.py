@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from windgen._util.arrays import Array
-from windgen.models.registry import Unsuitable
+from windgen.models.flow import wind_axes
 from windgen.models.turbulence import COMPONENTS
 
 _NEGLIGIBLE = 1e-6
@@ -15,8 +15,10 @@ _STEEP = np.sqrt(0.5)
 
 @dataclass(frozen=True)
 class Sections:
-    """Arrays with a row for each point."""
+    """Arrays with a row for each point; in a varying wind, with an axis of time after that."""
 
+    axis: Array
+    """The member's unit vector."""
     width: Array
     length: Array
     speed: Array
@@ -36,27 +38,36 @@ class Sections:
         """A positive moment moves the windward edge along the lift."""
         return np.cross(self.lift_direction, self.drag_direction)
 
+    @property
+    def is_along_wind(self) -> Array:
+        return np.logical_not(self.along.any(axis=-1))
+
+    def in_wind(self, speed: Array, flow_angle: Array, inclination: Array) -> "Sections":
+        return resolve(self.axis, self.width, self.length, speed, flow_angle, inclination)
+
     def __getitem__(self, rows: Any) -> "Sections":
         return Sections(*(getattr(self, each.name)[rows] for each in fields(self)))
 
 
-def resolve(axes: Array, width: Array, length: Array, speed: Array, wind: Array) -> Sections:
-    """`axes` are the members' unit vectors, and `wind` comes from `wind_axes`."""
-    normal = wind[:, 0] - np.vecdot(wind[:, 0], axes)[:, None] * axes
-    cosine = np.linalg.norm(normal, axis=1)
-    if (is_along := cosine < 1e-3).all():
-        raise Unsuitable(
-            "", "lies along the wind, so no mean wind crosses it; check site.flow_angle and axis"
-        )
+def resolve(
+    axes: Array, width: Array, length: Array, speed: Array, flow_angle: Array, inclination: Array
+) -> Sections:
+    """`axes` are the members' unit vectors. The arrays broadcast against `flow_angle`."""
+    wind = wind_axes(flow_angle, inclination)
+    u, v = wind[..., 0, :], wind[..., 1, :]
+    normal = u - np.vecdot(u, axes)[..., None] * axes
+    cosine = np.linalg.norm(normal, axis=-1)
+    is_along = (cosine < 1e-3)[..., None]
     # Such a part of a frame or of a curve gets next to no load, in whichever direction.
-    drag = np.where(is_along[:, None], wind[:, 1], normal / cosine.clip(1e-3)[:, None])
+    drag = np.where(is_along, v, normal / cosine.clip(1e-3)[..., None])
     lift = np.cross(axes, drag)
     steep = is_steep(axes)
-    positive = np.where(steep[:, None], wind[:, 1], [0.0, 0.0, 1.0])
-    lift *= np.where(np.vecdot(lift, positive) < 0, -1, 1)[:, None]
-    incidence = np.where(steep, 0.0, np.arctan2(drag[:, 2], lift[:, 2]))
-    along, across = (np.vecdot(wind, each[:, None]) * ~is_along[:, None] for each in (drag, lift))
+    positive = np.where(steep[..., None], v, [0.0, 0.0, 1.0])
+    lift *= np.where(np.vecdot(lift, positive) < 0, -1, 1)[..., None]
+    incidence = np.where(steep, 0.0, np.arctan2(drag[..., 2], lift[..., 2]))
+    along, across = (np.vecdot(wind, each[..., None, :]) * ~is_along for each in (drag, lift))
     return Sections(
+        axes,
         width,
         length,
         speed * cosine.clip(1e-9),
@@ -66,11 +77,12 @@ def resolve(axes: Array, width: Array, length: Array, speed: Array, wind: Array)
 
 
 def is_steep(axes: Array) -> Array:
-    return np.abs(axes[:, 2]) > _STEEP
+    return np.abs(axes[..., 2]) > _STEEP
 
 
 def components_in(*shares: Array) -> list[str]:
-    return [COMPONENTS[index] for index in np.flatnonzero(np.vstack(shares).any(axis=0))]
+    is_needed = np.any([each.reshape(-1, 3).any(axis=0) for each in shares], axis=0)
+    return [COMPONENTS[index] for index in np.flatnonzero(is_needed)]
 
 
 def _cleaned(values: Array) -> Array:

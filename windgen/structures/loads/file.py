@@ -3,22 +3,19 @@
 from functools import partial
 
 import h5py
-import numpy as np
 
 from windgen._util.arrays import Array
 from windgen._util.messages import log, warn
 from windgen._util.ranges import as_slice, pieces_within
 from windgen._util.text import aligned
-from windgen.models.turbulence import COMPONENTS
-from windgen.storage.field import add_point_data, sample_type
-from windgen.storage.hdf5 import add_axis, add_dataset, get_rows
+from windgen.storage.field import add_point_data, sample_type, stored_change
+from windgen.storage.hdf5 import add_axis, add_dataset
 from windgen.storage.results import add_history
 from windgen.structures.job import Job
-from windgen.structures.loads.cross_sections import Sections
+from windgen.structures.loads.forces import less_static, with_nodal
 from windgen.structures.loads.morison import Morison
 from windgen.structures.loads.piles import write_pile
 from windgen.structures.loads.section import LoadedGroup, Loads
-from windgen.structures.loads.wind_loads import Gusts
 from windgen.synthesis.resources import workers
 from windgen.waves.limits import beyond_linear_theory
 from windgen.waves.sea import Waves
@@ -38,7 +35,7 @@ def write_loads(
 ) -> None:
     field = job.field
     static = {
-        name: _with_nodal(each.model.static(each.sections, loads.air_density), each.sections)
+        name: with_nodal(each.model.static(each.sections, loads.air_density), each.sections)
         for name, each in groups.items()
     }
     histories = sum(len(static[name]) * len(each.points) for name, each in groups.items())
@@ -87,50 +84,11 @@ def _write_group(
         name: add_history(place, name, points, *_QUANTITIES[name], sample_type(field), values)
         for name, values in static.items()
     }
-    runs = pieces_within(range(len(group.points)), _VALUES_AT_ONCE, len(field.time))
+    # In a varying wind, the sections' axes at each step take more memory than the gusts.
+    at_once = _VALUES_AT_ONCE // (10 if stored_change(field).varying else 1)
+    runs = pieces_within(range(len(group.points)), at_once, len(field.time))
     with workers(job.threads, job.threads) as pool:
-        task = partial(_dynamic, job, group, loads.air_density)
+        task = partial(less_static, job, group, loads.air_density)
         for run, forces in zip(runs, pool.map(task, runs), strict=True):
             for name, values in forces.items():
                 datasets[name][as_slice(run)] = values
-
-
-def _dynamic(job: Job, group: LoadedGroup, density: float, run: range) -> dict[str, Array]:
-    field, sections = job.field, group.sections[as_slice(run)]
-    records = {
-        name: get_rows(field[name], group.points[as_slice(run)]) for name in group.components
-    }
-    along, across = (
-        _combined(records, dict(zip(COMPONENTS, shares.T, strict=True)))
-        for shares in (sections.along, sections.across)
-    )
-    forces = group.model.dynamic(
-        sections, density, Gusts(along, across, job.harmonics, field.speed_factor)
-    )
-    return _with_nodal(forces, sections)
-
-
-def _with_nodal(per_length: dict[str, Array], sections: Sections) -> dict[str, Array]:
-    """Adds the forces and moments on the nodes, in the axes of the points."""
-    directions = {
-        "f": {"drag": sections.drag_direction, "lift": sections.lift_direction},
-        "m": {"moment": sections.moment_axis},
-    }
-    nodal = {
-        kind + axis: _combined(
-            per_length, {name: each[:, index] * sections.length for name, each in parts.items()}
-        )
-        for kind, parts in directions.items()
-        if parts.keys() & per_length.keys()
-        for index, axis in enumerate("xyz")
-    }
-    return per_length | nodal
-
-
-def _combined(values: dict[str, Array], factors: dict[str, Array]) -> Array:
-    """The sum of those present, each with a factor for every point."""
-    total = np.zeros_like(next(iter(values.values())))
-    for name in factors:
-        if name in values and factors[name].any():
-            total += (values[name].T * factors[name].astype(total.dtype)).T
-    return total

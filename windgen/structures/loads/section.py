@@ -7,16 +7,20 @@ import numpy as np
 from pydantic import Field
 
 from windgen._util.arrays import Array, Indices
-from windgen.models.flow import wind_axes
 from windgen.models.parameters import Parameters, Problem, Problems
 from windgen.models.registry import Unsuitable
 from windgen.models.values import Number, Text
+from windgen.storage.field import Field as StoredField
+from windgen.storage.hdf5 import value_range
 from windgen.structures.loads.cross_sections import Sections, resolve
 from windgen.structures.loads.groups import for_each_point, group_members, has_wind_in
 from windgen.structures.loads.morison import Morison
-from windgen.structures.loads.wind_loads import Load, WindLoad
+from windgen.structures.loads.wind_loads import Buffeting, Load, WindLoad
 from windgen.waves.sea import Waves
 from windgen.wind.points import PointGroup, points_named
+
+_TURNS_TRIED = 24
+_TURN_OF_A_SECTION = 10.0
 
 
 class Loads(Parameters):
@@ -43,6 +47,13 @@ class MeanWind:
     flow_angle: Array
     inclination: Array
     components: Sequence[str]
+    turns: Sequence[float] = (0, 0)
+    """The least and the most that is ever added to the flow angle."""
+
+    @classmethod
+    def of(cls, field: StoredField) -> "MeanWind":
+        turns = (0, 0) if field.added_angle is None else value_range(field.added_angle)
+        return cls(field.mean_speed, field.flow_angle, field.inclination, list(field), turns)
 
     @classmethod
     def none(cls) -> "MeanWind":
@@ -108,8 +119,14 @@ def _fit(name: str, model: WindLoad, groups: Sequence[PointGroup], wind: MeanWin
     if not length.all():
         message = "missing; add it, since a point has no neighbour along the axis"
         raise Unsuitable("length", message)
-    axes = wind_axes(wind.flow_angle[points], wind.inclination[points])
-    sections = resolve(members.axes, width, length, wind.speed[points], axes)
+    speed, angle, tilt = wind.speed[points], wind.flow_angle[points], wind.inclination[points]
+    sections = resolve(members.axes, width, length, speed, angle, tilt)
+    turns = np.unique(np.linspace(wind.turns[0], wind.turns[1], _TURNS_TRIED))
+    turned = sections[:, None].in_wind(speed[:, None], angle[:, None] + turns, tilt[:, None])
+    if turned.is_along_wind.all():
+        raise Unsuitable(
+            "", "lies along the wind, so no mean wind crosses it; check site.flow_angle and axis"
+        )
     needed = [each for each in model.components(sections) if each not in model.neglect]
     if missing := [each for each in needed if each not in wind.components]:
         remedy = "" if "u" in missing else f", or write neglect: [{', '.join(missing)}] here"
@@ -118,7 +135,25 @@ def _fit(name: str, model: WindLoad, groups: Sequence[PointGroup], wind: MeanWin
             f"needs {' and '.join(missing)}, which the field lacks; simulate it with "
             f"turbulence.{' and turbulence.'.join(missing)}{remedy}",
         )
-    return LoadedGroup(model, points, sections, needed, len(chains), _source(name, groups), doubts)
+    needed = [each for each in model.components(turned) if each not in model.neglect]
+    doubts += [f"{name} {each}" for each in _turning_doubts(model, turned, needed, wind)]
+    present = [each for each in needed if each in wind.components]
+    return LoadedGroup(model, points, sections, present, len(chains), _source(name, groups), doubts)
+
+
+def _turning_doubts(
+    model: WindLoad, turned: Sections, needed: list[str], wind: MeanWind
+) -> Iterator[str]:
+    if missing := [each for each in needed if each not in wind.components]:
+        yield (
+            f"also feels {' and '.join(missing)} as the wind turns, and the field has none, so its "
+            f"gusts are too weak; simulate it, or write neglect: [{', '.join(missing)}]"
+        )
+    drag = turned.drag_direction
+    is_kept = np.vecdot(drag, drag[:, :1]) > np.cos(np.radians(_TURN_OF_A_SECTION))
+    is_along = turned.is_along_wind
+    if isinstance(model, Buffeting) and not (is_kept | is_along | is_along[:, :1]).all():
+        yield "meets the turning wind from different sides, and has the same coefficients for all"
 
 
 def _source(name: str, groups: Sequence[PointGroup]) -> dict[str, str]:

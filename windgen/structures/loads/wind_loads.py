@@ -19,7 +19,10 @@ from windgen.structures.loads.cross_sections import Sections, components_in
 from windgen.synthesis.chebyshev import SpeedBlend
 from windgen.synthesis.transform import Harmonics
 
-_BLENDED_SPEEDS = 5
+_FEWEST_BLENDED_SPEEDS = 5
+_BLENDED_PER_E_FOLD = 3
+# Below this share of a section's highest speed it has next to no load, whatever the filter.
+_SLOWEST_BLENDED = 0.02
 
 
 class Load(Model):
@@ -33,8 +36,6 @@ class Gusts:
     along: Array
     across: Array
     harmonics: Callable[[Array], Harmonics]
-    speed_factor: Array | None = None
-    """The factor on the mean speed at each time, if it varies."""
 
 
 class WindLoad(Load):
@@ -76,7 +77,7 @@ class WindLoad(Load):
         raise NotImplementedError
 
     def dynamic(self, sections: Sections, density: float, gusts: Gusts) -> dict[str, Array]:
-        """What the gusts add to each static force, shaped (point, time)."""
+        """What the gusts add to each force of the mean wind. `sections` have an axis of time."""
         raise NotImplementedError
 
 
@@ -144,15 +145,11 @@ class Buffeting(WindLoad):
             for letter, gust in (("u", gusts.along), ("w", gusts.across))
         }
         scale = density / 2 * sections.speed
-        forces = {
-            name: (2 * scale * own).astype(dtype)[:, None] * filtered["u"][admittances[f"{name}_u"]]
-            + (scale * slope).astype(dtype)[:, None] * filtered["w"][admittances[f"{name}_w"]]
+        return {
+            name: (2 * scale * own).astype(dtype) * filtered["u"][admittances[f"{name}_u"]]
+            + (scale * slope).astype(dtype) * filtered["w"][admittances[f"{name}_w"]]
             for name, (own, slope) in self._terms(sections).items()
         }
-        if (factor := gusts.speed_factor) is not None:
-            for name, static in self.static(sections, density).items():
-                forces[name][:] = factor * forces[name] + np.outer(static, factor**2 - 1)
-        return forces
 
 
 def _filtered_gusts(
@@ -162,13 +159,16 @@ def _filtered_gusts(
     records = {model: gust for model in models if isinstance(model, UnitAdmittance)}
     if filters := models - records.keys():
         harmonics = gusts.harmonics(gust)
-        times, time_of = np.unique(sections.width / sections.speed, return_inverse=True)
+        fastest = sections.speed.max(axis=1, keepdims=True)
+        times, time_of = np.unique((sections.width / fastest).ravel(), return_inverse=True)
         # Under a varying mean, the filters of a few speeds are blended.
-        factor = np.ones(1) if gusts.speed_factor is None else gusts.speed_factor
-        blend = SpeedBlend(factor.min(), factor.max(), _BLENDED_SPEEDS)
+        factor = np.maximum(sections.speed / fastest, _SLOWEST_BLENDED)
+        count = max(_FEWEST_BLENDED_SPEEDS, round(-_BLENDED_PER_E_FOLD * np.log(factor.min())))
+        blend = SpeedBlend(factor.min(), 1.0, count)
+        shares = blend.shares(factor)
         for model in filters:
             records[model] = np.zeros_like(gust)
-            for fixed, share in zip(blend.factors, blend.shares(factor), strict=True):
+            for fixed, share in zip(blend.factors, shares, strict=True):
                 gains = np.sqrt(model.squared(times[:, None] / fixed * harmonics.f))
                 lines = harmonics.coefficients * gains.astype(gust.dtype)[time_of]
                 records[model] += share.astype(gust.dtype) * harmonics.records(lines)
@@ -194,11 +194,10 @@ class Drag(WindLoad):
 
     def dynamic(self, sections: Sections, density: float, gusts: Gusts) -> dict[str, Array]:
         scale, mean = (
-            values.astype(gusts.along.dtype)[:, None]
+            values.astype(gusts.along.dtype)
             for values in (density / 2 * self.coefficient * sections.width, sections.speed)
         )
-        factor = 1 if gusts.speed_factor is None else gusts.speed_factor.astype(mean.dtype)
-        along = mean * factor + gusts.along
+        along = mean + gusts.along
         speed = np.hypot(along, gusts.across) if self.crosswind else np.abs(along)
         forces = {"drag": scale * (speed * along - mean**2)}
         return forces | ({"lift": scale * speed * gusts.across} if self.crosswind else {})

@@ -10,6 +10,7 @@ from windgen._util.machine import allowed_memory
 from windgen._util.messages import log, warn
 from windgen._util.text import aligned, format_size
 from windgen.errors import InputError
+from windgen.models.events import SteadyWind
 from windgen.storage.field import sample_type
 from windgen.storage.hdf5 import add_dataset, add_index, get_rows
 from windgen.storage.results import add_history
@@ -21,6 +22,7 @@ from windgen.structures.turbine.section import Turbine
 from windgen.structures.turbine.site import PlacedTurbine
 from windgen.structures.turbine.spacing_warning import spacing_warnings
 from windgen.synthesis.resources import Workers, workers
+from windgen.wind.varying_mean import VaryingMean
 
 _QUANTITIES = {
     "blade_tip": ("m", "downwind displacement of a blade's tip from its root"),
@@ -39,7 +41,9 @@ _POINT_BYTES = 40
 _RECORDS_TO_FIT = 40
 
 
-def write_response(job: Job, placed: PlacedTurbine, gusts: GustStatistics | None) -> None:
+def write_response(
+    job: Job, placed: PlacedTurbine, mean: VaryingMean, gusts: GustStatistics | None
+) -> None:
     """`gusts` are those of the field's models, if those are known here."""
     field, turbine, dtype = job.field, placed.turbine, sample_type(job.field)
     model = TurbineModel(turbine)
@@ -49,7 +53,7 @@ def write_response(job: Job, placed: PlacedTurbine, gusts: GustStatistics | None
     _require_memory(steps, nodes, len(placed.rotor_points))
     job.check_output((nodes + 30) * steps * dtype.itemsize)
     with workers(job.threads, job.threads) as pool:
-        on_blades, on_tower = _wind(job, placed, model, np.arange(steps) * dt, substeps, pool)
+        on_blades, on_tower = _wind(job, placed, mean, model, substeps, pool)
         results = model.response(on_blades.reshape(turbine.rotor.blades, -1, steps), on_tower, dt)
     frequencies = {
         "blade_frequencies": model.blade_frequencies[:2] / (2 * np.pi),
@@ -61,6 +65,7 @@ def write_response(job: Job, placed: PlacedTurbine, gusts: GustStatistics | None
         _write_wind(file, turbine, model, on_blades.astype(dtype), on_tower.astype(dtype))
     log.info(_summary(results, frequencies, dt))
     warn([*_time_step_warnings(job, model), *_spacing_warnings(job, placed, gusts)])
+    warn(list(_turning_warnings(job, mean)))
 
 
 def _require_memory(steps: int, nodes: int, points: int) -> None:
@@ -74,24 +79,45 @@ def _require_memory(steps: int, nodes: int, points: int) -> None:
 
 
 def _wind(
-    job: Job, placed: PlacedTurbine, model: TurbineModel, time: Array, substeps: int, pool: Workers
+    job: Job,
+    placed: PlacedTurbine,
+    mean: VaryingMean,
+    model: TurbineModel,
+    substeps: int,
+    pool: Workers,
 ) -> tuple[Array, Array]:
     """Speeds along the rotor's axis at the nodes of the blades and of the tower."""
-    site, varying = placed.site, job.field.speed_factor
-    factor = 1 if varying is None else np.interp(time, job.field.time, varying)
+    site, field = placed.site, job.field
+    time = np.arange(len(field.time) * substeps) * (field.attrs["dt"] / substeps)
 
-    def speeds(points: Indices, weighting: CellWeights, heights: Array) -> Array:
+    def gusts(name: str, points: Indices, weighting: CellWeights) -> Array:
         used = np.unique(weighting.cells[np.flatnonzero(np.bincount(weighting.cell.ravel()))])
         cells = np.searchsorted(used, weighting.cells).clip(max=len(used) - 1)
-        harmonics = job.harmonics(get_rows(job.field["u"], points[used]))
-        gusts = interpolate(harmonics, weighting._replace(cells=cells), substeps, pool)
-        return (site.mean_speed(heights) * factor + gusts) * site.facing(heights)
+        harmonics = job.harmonics(get_rows(field[name], points[used]))
+        return interpolate(harmonics, weighting._replace(cells=cells), substeps, pool)
 
-    radii, heights = model.radii, model.tower.nodes
+    def speeds(points: Indices, weighting: CellWeights, steady: SteadyWind) -> Array:
+        change = mean.at(steady, time)
+        along = change.speed(steady.speed) + gusts("u", points, weighting)
+        along *= site.facing(steady.z, change.added_angle)
+        if change.turns and "v" in field:
+            skew = np.radians(site.skew(steady.z) + change.added_angle)
+            along -= gusts("v", points, weighting) * np.sin(skew)
+        return along
+
+    heights = model.tower.nodes
+    on_tower = site.on_tower(heights), site.steady_wind(np.zeros(1), heights[:, None])
     return (
-        speeds(placed.rotor_points, *site.on_blades(radii, time)),
-        speeds(placed.tower_points, site.on_tower(heights), heights[:, None]),
+        speeds(placed.rotor_points, *site.on_blades(model.radii, time)),
+        speeds(placed.tower_points, *on_tower),
     )
+
+
+def _turning_warnings(job: Job, mean: VaryingMean) -> Iterator[str]:
+    if mean.form.turns:
+        yield "the wind turns but the rotor does not yaw, and feels only the wind along its axis"
+        if "v" not in job.field:
+            yield "the turned wind brings v along the rotor's axis, and the field has none; add it"
 
 
 def _write_cases(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
+from windgen.models.events import SteadyWind
 from windgen.models.flow import Flow, Pairs
 from windgen.models.parameters import Problem, Problems
 from windgen.models.registry import Unsuitable
@@ -109,14 +110,17 @@ class TurbineSite:
         heights, speeds = (above[:, None], above), (speed[:, None], speed)
         return Pairs(np.zeros_like(dy), dy, dz, heights, speeds, self._flow)
 
-    def on_blades(self, radii: Array, time: Array) -> tuple[CellWeights, Array]:
-        """The weights at every node of each blade, and their heights, shaped (place, time)."""
+    def on_blades(self, radii: Array, time: Array) -> tuple[CellWeights, SteadyWind]:
+        """The weights at every node of each blade, and the wind there, shaped (place, time)."""
         rotor = self._turbine.rotor
         starts = 2 * np.pi * np.arange(rotor.blades) / rotor.blades
-        return self.at_angles(radii, starts[:, None] + rotor.angular_speed * time)
+        angles = starts[:, None] + rotor.angular_speed * time
+        weighting, heights = self.at_angles(radii, angles)
+        left = (-radii[:, None] * np.sin(angles[:, None])).reshape(heights.shape)
+        return weighting, self.steady_wind(left, heights)
 
     def at_angles(self, radii: Array, angles: Array) -> tuple[CellWeights, Array]:
-        """As `on_blades`, for azimuths shaped (blade, time)."""
+        """Weights and heights, for azimuths shaped (blade, time)."""
         from scipy.spatial import Delaunay
 
         angles = angles[:, None]
@@ -148,12 +152,24 @@ class TurbineSite:
         """The tower's foot takes the speed a little above it, where any profile has one."""
         return np.maximum(self._flow.speed_at(np.maximum(z, self._lowest)), 0)
 
-    def facing(self, z: Array) -> Array:
-        """The share of the wind that lies along the rotor's axis, where it veers or rises."""
-        lowest = self._hub[2] - self._turbine.radius
-        z = np.maximum(z, lowest)
-        turned, tilt = self._flow.angle_at(z) - self._heading, self._flow.inclination_at(z)
-        return np.cos(np.radians(turned)) * np.cos(np.radians(tilt))
+    def steady_wind(self, left: Array, z: Array) -> SteadyWind:
+        """In the rotor's plane, so many metres to the left of the hub."""
+        heading, flow = np.radians(self._heading), self._flow
+        x, y = self._hub[0] - left * np.sin(heading), self._hub[1] + left * np.cos(heading)
+        above, angle = np.maximum(z, self._lowest), flow.angle_at(self._within_rotor(z))
+        return SteadyWind(x, y, above, self.mean_speed(z), angle, flow)
+
+    def _within_rotor(self, z: Array) -> Array:
+        return np.maximum(z, self._hub[2] - self._turbine.radius)
+
+    def skew(self, z: Array) -> Array:
+        """Degrees from the rotor's axis to the steady wind, where that veers."""
+        return self._flow.angle_at(self._within_rotor(z)) - self._heading
+
+    def facing(self, z: Array, turn: Array | float = 0.0) -> Array:
+        """The share of u that lies along the rotor's axis, where the wind veers, rises or turns."""
+        tilt = self._flow.inclination_at(self._within_rotor(z))
+        return np.cos(np.radians(self.skew(z) + turn)) * np.cos(np.radians(tilt))
 
 
 @dataclass(frozen=True)

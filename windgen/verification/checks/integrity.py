@@ -6,7 +6,8 @@ import numpy as np
 
 from windgen._util.arrays import Array
 from windgen._util.ranges import as_slice, pieces_within
-from windgen.storage.field import Field
+from windgen.run.mean_plan import MeanPlan
+from windgen.storage.field import Field, stored_change
 from windgen.verification.ensemble import Ensemble, Extremes
 
 _VALUES_AT_ONCE = 10**6
@@ -42,6 +43,25 @@ def _layout_faults(ensemble: Ensemble, field: Field) -> Iterator[str]:
     }
     if shapes != dict.fromkeys(ensemble.components, (ensemble.point_count, grid.steps)):
         yield "the components or their shapes differ from what the stored config gives"
+    elif ensemble.mean:
+        for name in _wrong_changes(ensemble.mean, field):
+            yield f"{name} differs from what the stored config gives"
+
+
+def _wrong_changes(mean: MeanPlan, field: Field) -> list[str]:
+    """Changes of the mean that should not be there, or that are wrong at some point."""
+    stored, local = stored_change(field).varying, mean.wind.local_parts
+    wrong = stored.keys() - mean.wind.form.varying.keys()
+    shape = len(field.x), len(field.time)
+    wrong |= {name for name in local if name not in stored or stored[name].shape != shape}
+    for tile in mean.tiles() if local else ():
+        expected = mean.parts(*tile)
+        for name in set(local) - wrong:
+            # A wind from straight behind may be at 180 or at -180 degrees.
+            errors = (stored[name][tile] - expected[name] + 180) % 360 - 180
+            if not (np.abs(errors) <= 1e-6 * (1 + np.abs(expected[name]))).all():
+                wrong.add(name)
+    return sorted(wrong)
 
 
 def _sample_faults(
