@@ -118,7 +118,7 @@ def test_a_storm_keeps_its_mean_speed(export):
     areas = np.outer(HEIGHTS, WIDTHS).ravel()
     expected = field.mean_speed @ areas * field.speed_factor
     np.testing.assert_allclose(planes()[1][:, :, 0] @ areas, expected, rtol=1e-6)
-    assert "follows the storm" in result.stderr
+    assert "follows the varying mean" in result.stderr
 
 
 @pytest.mark.parametrize(

@@ -119,7 +119,7 @@ def test_every_command_refuses_a_faulty_input(command, tmp_path, fault):
         path.write_bytes(path.read_bytes()[:-1] if fault == "cut short" else b"time,u")
     else:
         with h5py.File(path, "r+") as file:
-            file.attrs["format_version"] = 2 if fault == "upgrade windgen" else "2"
+            file.attrs["format_version"] = 3 if fault == "upgrade windgen" else "2"
     for words in (
         ["info"],
         ["verify"],

@@ -213,8 +213,8 @@ FROZEN = {"u": {"spectrum": "kaimal", "coherence": {"model": "iec", "length": 30
         ),
         (
             conditional([HERE])
-            | {"nonstationary": {"speed": {"model": "ramp", "start_speed": 9, "end_speed": 20}}},
-            "cannot be combined with measurements",
+            | {"nonstationary": {"direction": {"model": "ramp", "end_angle": 9}}},
+            "needs both u and v",
         ),
     ],
 )

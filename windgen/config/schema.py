@@ -115,7 +115,9 @@ class Config(Parameters, metaclass=_Checking):
     sweep: dict[str, Any] | None = Field(
         None,
         description="Lists of values under dotted keys, for a campaign of every combination. Those "
-        "under `paired` change together. `common_phases: true` gives all the same phases.",
+        "under `paired` change together. `common_phases: true` gives all the same phases. "
+        "`sets` lists named sweeps that differ in more, and `table` names a CSV that lists "
+        "the files.",
     )
     loads: Loads | None = Field(None, description="Forces, for `windgen loads`.")
     turbine: Turbine | None = Field(None, description="A turbine, for `windgen turbine`.")

@@ -1,8 +1,10 @@
 """InflowWind's uniform wind file, which TurbSim calls .hh: the hub's wind, and a shear exponent."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
-from typing import TextIO
+from dataclasses import astuple
+from pathlib import Path
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -12,11 +14,11 @@ from windgen.config.site import Site
 from windgen.config.stored import StoredConfig
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, register
+from windgen.interop.origin import MAKER, describe_origin, origin_ending
 from windgen.models.events.iec import Ews
 from windgen.storage.field import Field, mean_change
 from windgen.storage.hub import hub_of_field
 from windgen.storage.wind_at import WindAt
-from windgen.version import __version__
 from windgen.wind.varying_mean import VaryingMean
 
 BYTES_PER_STEP = 70
@@ -36,7 +38,8 @@ class Uniform(Exporter):
         point = int(points[0]) if self.selection.points else hub_of_field(field)
         steps = self.steps()
         with self.text_file(BYTES_PER_STEP * len(steps)) as file:
-            write_uniform(file, field, components, point, steps)
+            origin = describe_origin(field.attrs, not any(astuple(self.selection)), self.given)
+            write_uniform(file, field, components, point, steps, origin)
         self.notes.append(
             f"the wind of point {point} stands for the whole rotor; set RefHt_Uni to "
             f"{field.z[point]:g} m"
@@ -52,9 +55,26 @@ class Uniform(Exporter):
                 "with the site's steady shear; bts holds it all"
             )
 
+    @classmethod
+    def is_from(
+        cls, path: Path, digest: str, realization: int, options: Mapping[str, Any]
+    ) -> bool | None:
+        with suppress(OSError, ValueError, IndexError):
+            *lines, rest = path.read_text("utf-8").split("\n")
+            if not rest and lines[1] == f"! {sum(each[:1] != '!' for each in lines)} steps":
+                return lines[0].endswith(origin_ending(digest, realization, options))
+        return None
+
+    @classmethod
+    def is_cut_short(cls, path: Path) -> bool:
+        """Ask only of a file that is not whole."""
+        with suppress(OSError), path.open("rb") as file:
+            return (start := f"! {MAKER}".encode()).startswith(file.read(len(start)))
+        return False
+
 
 def write_uniform(
-    file: TextIO, field: Field, components: Collection[str], point: int, steps: range
+    file: TextIO, field: Field, components: Collection[str], point: int, steps: range, origin: str
 ) -> None:
     """InflowWind gives speed (power law + linear shears x distance / RefLength) + gust."""
     points, window = np.array([point]), as_slice(steps)
@@ -69,8 +89,8 @@ def write_uniform(
     length, slopes = _linear_shears(field, point, field.time[window])
     horizontal, vertical = share * slopes * (length or 0) / np.where(speed, speed, np.inf)
     header = [
-        f"Written by windgen {__version__}.",
-        "",
+        origin,
+        f"{len(steps)} steps",
         f"Mean Total Wind Speed = {field.mean_speed[point]:.3f} m/s",
         f"Reference height      = {field.z[point]:.3f} m",
         f"Reference length      = {length:.3f} m" if length else "",

@@ -107,7 +107,7 @@ def summary_text(summary: dict[str, Any]) -> str:
         rows["amplitudes"] = s["amplitudes"]
     if s["normalize"] != "none":
         rows["normalize"] = s["normalize"]
-    if "sweep" in s:
+    if s.get("sweep"):
         rows["case"] = ", ".join(f"{key} = {describe(value)}" for key, value in s["sweep"].items())
     if s["realizations"] > 1:
         shown = f"; this is number {s['realization']}" if "path" in s else ""

@@ -10,11 +10,9 @@ import numpy as np
 
 from windgen.errors import InputError
 from windgen.interop.exporter import register
+from windgen.interop.origin import MAKER, describe_origin, origin_ending
 from windgen.interop.rotor_grid import PERIODIC_OPTION, GridExporter, RotorGrid
 from windgen.tables.records.turbsim import BTS_HEADER, NOT_PERIODIC, PERIODIC, BtsHeader
-from windgen.version import __version__
-
-_MAKER = "Made by windgen"
 
 
 @register
@@ -34,7 +32,9 @@ class Bts(GridExporter):
         cls, path: Path, digest: str, realization: int, options: Mapping[str, Any]
     ) -> bool | None:
         try:
-            return bool(bts_facts(path)["title"].endswith(_origin(digest, realization, options)))
+            return bool(
+                bts_facts(path)["title"].endswith(origin_ending(digest, realization, options))
+            )
         except InputError:
             return None
 
@@ -42,24 +42,10 @@ class Bts(GridExporter):
     def is_cut_short(cls, path: Path) -> bool:
         """Ask only of a file that is not whole."""
         with suppress(OSError), path.open("rb") as file:
-            start = file.read(BTS_HEADER.size + len(_MAKER))
-            is_ours = _MAKER.encode().startswith(start[BTS_HEADER.size :])
+            start = file.read(BTS_HEADER.size + len(MAKER))
+            is_ours = MAKER.encode().startswith(start[BTS_HEADER.size :])
             return is_ours and start[:2] in (b"", bytes([PERIODIC, 0]), bytes([NOT_PERIODIC, 0]))
         return False
-
-
-def describe_origin(attrs: Mapping[str, Any], is_whole: bool, options: Mapping[str, Any]) -> str:
-    digest = attrs.get("config_digest", "") if is_whole else ""
-    origin = _origin(digest, attrs["realization"], options)
-    return f"{_MAKER} {__version__}, seed {attrs['seed']}, {origin}"
-
-
-def _origin(digest: str, realization: int, options: Mapping[str, Any]) -> str:
-    hub = f", hub at {options['hub_height']:.9g} m" if options.get("hub_height") else ""
-    marked = {True: ", periodic", False: ", not periodic", None: ""}[options.get("periodic")]
-    return f"realization {realization}{hub}{marked}" + (
-        f", config {digest[:16]}." if digest else "."
-    )
 
 
 def write_bts(grid: RotorGrid, text: str, path: Path) -> None:

@@ -11,8 +11,9 @@ from windgen.config import Config
 from windgen.interop import bladed
 from windgen.interop.direct import ExportedFormat, format_of
 from windgen.interop.exporter import Exporter
+from windgen.interop.origin import describe_origin
 from windgen.interop.rotor_grid import GridExporter, RotorGrid
-from windgen.interop.turbsim.bts import describe_origin, write_bts
+from windgen.interop.turbsim.bts import write_bts
 from windgen.interop.turbsim.full_field import write_box, write_formatted
 from windgen.interop.turbsim.hub_files import hub_columns, write_hub_binary, write_hub_text
 from windgen.interop.turbsim.summary import summary_lines
@@ -75,8 +76,9 @@ class TurbSimFiles(GridExporter):
         columns = hub_columns(whole, hub := hub_of_field(field))
         usable = {name: values[: len(grid.steps)] for name, values in columns.items()}
         lines = list(summary_lines(whole, hub, columns, len(grid.steps), self.wanted.differing))
+        origin = describe_origin(field.attrs, True, {})
         if "WrADFF" in files:
-            write_bts(grid, describe_origin(field.attrs, True, {}), *files["WrADFF"])
+            write_bts(grid, origin, *files["WrADFF"])
         if "WrBLFF" in files:
             lines += ["", *bladed.write_wnd(grid, *files["WrBLFF"], *files.get("WrADTWR", ()))]
         if "WrHAWCFF" in files:
@@ -86,7 +88,7 @@ class TurbSimFiles(GridExporter):
             write_formatted(grid, hub, files["WrFMTFF"])
         if "WrADHH" in files:
             with files["WrADHH"][0].open("w", encoding="ascii") as file:
-                write_uniform(file, field, grid.components, hub, grid.steps)
+                write_uniform(file, field, grid.components, hub, grid.steps, origin)
         for flag, writer in (("WrFHHTP", write_hub_text), ("WrBHHTP", write_hub_binary)):
             if flag in files:
                 writer(files[flag][0], usable)

@@ -1,7 +1,7 @@
 """Which of a campaign's files are on disk already, and whether they are whole."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -43,8 +43,10 @@ def _folded(name: str) -> str:
 class DiskState:
     """Which tasks' files are done or cut short, and the bytes (`size`) that the rest need."""
 
-    def __init__(self, tasks: Tasks, kind: FileFormat, options: CampaignOptions) -> None:
-        self._format = kind
+    def __init__(
+        self, tasks: Tasks, format_of: Callable[[Case], FileFormat], options: CampaignOptions
+    ) -> None:
+        self._format_of = format_of
         self._tasks = tasks
         self._options = options
         self._names_in = cache(_names_in)  # Listing a folder once is quicker than trying each path.
@@ -67,7 +69,7 @@ class DiskState:
         for realization in sorted({realizations[0], *candidates}):
             self._inspect(offset + realization, digest, sources)
         if missing := len(numbers) - (len(self.done) - known):
-            self.size += missing * self._format.size(config)
+            self.size += missing * self._format_of(case).size(config)
             ends = (self._tasks[number].path for number in (numbers[0], numbers[-1]))
             self.roots.update(path.parent.parts[:2] for path in ends)
 
@@ -85,18 +87,19 @@ class DiskState:
 
     def _inspect(self, number: int, digest: str, sources: Sequence[Path]) -> None:
         task, options = self._tasks[number], self._options
+        kind = self._format_of(task.case)
         if options.resume:
             self.paths.append(task.path)
-            is_same = self._format.is_from(task.path, digest, task.realization)
+            is_same = kind.is_from(task.path, digest, task.realization)
             if is_same:
                 self.done.add(number)
                 return
-            if is_same is None and self._format.is_cut_short(task.path):
+            if is_same is None and kind.is_cut_short(task.path):
                 self.broken.add(number)
             elif is_same is False and not options.force:
                 raise InputError(
                     f"{task.path} was made from another config or plugin; add --force to make it "
                     "again"
                 )
-        for path in self._format.paths(task.path):
+        for path in kind.paths(task.path):
             check_replaceable(path, options.force or number in self.broken, sources)

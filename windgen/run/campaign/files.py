@@ -13,6 +13,7 @@ from windgen.config.sweep import Case, Sweep
 from windgen.errors import InputError
 from windgen.run.campaign.existing import CampaignOptions, DiskState
 from windgen.run.campaign.paths import default_pattern, refuse_shared_paths, template_of
+from windgen.run.campaign.table import FileTable
 from windgen.run.campaign.tasks import Tasks
 from windgen.run.file_format import FileFormat
 from windgen.run.plan import new_seed
@@ -51,16 +52,24 @@ class Campaign:
         count = first.simulation.realizations
         if (files := count * len(sweep.cases)) > MAX_FILES:
             raise InputError(f"this makes {files:,} files; the limit is {MAX_FILES:,}")
-        pattern = pattern or first.output.path or ""
-        self.format = format_of(pattern)
+        pattern = pattern or first.output.path or ("{name}" if sweep.cases[0].part else "")
         folder = ""
-        if not pattern:
-            pattern = default_pattern(default_root.name, sweep.cases, count) + self.format.ending
+        if is_default := not pattern:
+            pattern = default_pattern(default_root.name, sweep.cases, count) + format_of("").ending
             if default_root.parts[1:]:
                 folder = f"{default_root.parent}{os.sep}".replace("{", "{{").replace("}", "}}")
         templates = [folder + template_of(pattern, case) for case in sweep.cases]
         self.tasks = Tasks(sweep.cases, templates, count, range(files))
+        names = {case.part.name if case.part else "{name}" for case in sweep.cases}
+        given = "" if is_default else pattern
+        self._formats = {name: format_of(given.replace("{name}", name)) for name in names}
         refuse_shared_paths(self.tasks)
+        self.table: FileTable | None = None
+        """What `select` found that this run should write after its files."""
+
+    def format(self, case: Case) -> FileFormat:
+        """A set's name may end the path, and so choose the format."""
+        return self._formats[case.part.name if case.part else "{name}"]
 
     def config(self, case: Case, seeded: bool = True) -> Config:
         if self._latest[0] != case.index:
@@ -86,11 +95,14 @@ class Campaign:
         tasks = replace(self.tasks, numbers=wanted, force=options.force, broken=broken)
         if len(disk.roots) == 1:
             check_space(tasks[0].path, disk.size)
+        if self.sweep.table and not (options.shard and options.shard[0]):
+            self.table = FileTable.of(self.sweep.table, self.tasks, self.config, self.format)
+            self.table.check(options, self.paths(self.tasks))
         remove_leftovers(disk.paths)
         return tasks, len(done)
 
     def paths(self, tasks: Tasks) -> list[Path]:
-        return [path for task in tasks for path in self.format.paths(task.path)]
+        return [path for task in tasks for path in self.format(task.case).paths(task.path)]
 
     def _by_case(self, numbers: range) -> Iterator[tuple[Case, range]]:
         count = self.tasks.realizations

@@ -45,6 +45,8 @@ class Launch(NamedTuple):
                         advance(1)
         tally.summarise(len(tasks), skipped)
         tally.raise_errors(len(tasks))
+        if campaign.table:
+            campaign.table.write()
         return campaign.paths(tasks)
 
     def on_ranks(self) -> list[Path]:
@@ -70,6 +72,8 @@ class Launch(NamedTuple):
             tally.latest = next(filter(None, latest), None)
             if comm.rank == 0:
                 tally.summarise(len(tasks), skipped)
+                if campaign.table and not tally.errors:
+                    campaign.table.write()
             comm.allgather(None)  # A launcher ends all ranks once one has left with an error.
         tally.raise_errors(len(tasks))
         return campaign.paths(tasks)

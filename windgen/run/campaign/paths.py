@@ -36,6 +36,8 @@ def template_of(pattern: str, case: Case) -> str:
 
     `{site.speed}` or just `{speed}` becomes the case's value; `{realization:03}` pads.
     """
+    if case.part:
+        pattern = pattern.replace("{name}", case.part.name)
     endings = [key.rpartition(".")[2] for key in case.values]
     pairs = zip(endings, case.values.values(), strict=True)
     values = {ending: value for ending, value in pairs if endings.count(ending) == 1}
@@ -123,8 +125,11 @@ def _refusal(first: Task, second: Task) -> InputError:
             f"the realizations would all be written to {path}; put {{realization}} in the path, as "
             f"in {example}"
         )
-    keys = [f"{{{k}}}" for k, value in second.case.values.items() if value != first.case.values[k]]
+    own, other = second.case.values, first.case.values
+    keys = [f"{{{key}}}" for key in own if own[key] != other.get(key)]
     remedy = f"put {' or '.join([*keys[:1], '{case}'])} in the path"
+    if first.case.part != second.case.part:
+        remedy = "give the sets different names, and put {name} in the path"
     if first.realization != second.realization:
         remedy = "set {realization} apart from the other values in the path, as with _r before it"
     return InputError(

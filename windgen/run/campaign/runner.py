@@ -38,11 +38,11 @@ class Runner:
             self._latest = task.case.index, Plan(config, *self._resources, task.path.parent, comm)
         plan = self._latest[1]
         plan.require_memory()
-        self._campaign.format.check(plan, task.path, task.replaces)
+        self._campaign.format(task.case).check(plan, task.path, task.replaces)
         return plan
 
     def write(self, task: Task, plan: Plan, progress: Progress) -> TaskResult:
-        kind = self._campaign.format
+        kind = self._campaign.format(task.case)
         result = kind.write(plan, task.realization, task.path, task.replaces, progress)
         return TaskResult(task, summary_of(task, plan, kind, result))
 
@@ -75,13 +75,13 @@ def summary_of(
     summary = summarise(plan, kind.size(plan.config), result) | case_facts(task)
     # This takes up to a second, so a campaign does it once. `windgen turbine` does it for any file.
     if task.case.index == task.realization == 0:
-        where = f"in the first case ({task.case}), " if task.case.values else ""
+        where = f"in the first case ({task.case}), " if str(task.case) else ""
         summary["warnings"] += [where + each for each in turbine_warnings(plan.config)]
     return summary
 
 
 def case_facts(task: Task) -> dict[str, Any]:
-    return {"case": task.case.index, "sweep": task.case.plain()} if task.case.values else {}
+    return {"case": task.case.index, "sweep": task.case.plain()} if str(task.case) else {}
 
 
 def preview(
@@ -93,9 +93,9 @@ def preview(
         for first, last in zip(tasks[::count], tasks[count - 1 :: count], strict=True):
             plan = Plan(campaign.config(first.case, seeded=False), threads, memory)
             plan.require_memory()
-            campaign.format.try_out(plan)
+            (kind := campaign.format(first.case)).try_out(plan)
             paths = {"first_path": str(first.path), "last_path": str(last.path)}
-            summaries.append(summary_of(first, plan, campaign.format) | paths)
+            summaries.append(summary_of(first, plan, kind) | paths)
     except InputError:
         campaign.sweep.check(campaign.sweep.cases)  # Names the faults of all cases at once.
         raise

@@ -9,6 +9,7 @@ from windgen.config import Config
 from windgen.models.coherence import NoCoherence, StreamlineCoherence
 from windgen.models.registry import name_of
 from windgen.models.standards import Standard
+from windgen.models.turbulence import Turbulence
 from windgen.run.wind_plan import WindPlan
 from windgen.wind.streamlines import nearest_miss
 
@@ -50,6 +51,8 @@ def notes(plan: WindPlan) -> Iterator[str]:
 
 def _departure_notes(config: Config) -> Iterator[str]:
     departures = config.departures_from_standard()
+    if config.turbulence == Turbulence.parse("none"):
+        departures = {key: each for key, each in departures.items() if key.startswith("site")}
     if departures:
         yield f"the standard is replaced in {', '.join(departures)}"
     for key, (own, usual) in departures.items():
