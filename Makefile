@@ -8,7 +8,7 @@ READY := $(VENV)/.ready
 READY_TO_DEVELOP := $(VENV)/.ready-to-develop
 
 CASES := runyang runyang-uw tower cable-stayed stonecutters turbine waves downburst
-.PHONY: run test test-quick test-calculix test-openfoam lint docs cases $(CASES) bench turbsim-comparison scaling li-tables ding-table verify-rates clean
+.PHONY: run test test-quick test-calculix test-openfoam test-inflowwind lint docs cases $(CASES) bench turbsim-comparison scaling li-tables ding-table verify-rates clean
 .NOTPARALLEL:
 
 run: $(READY)
@@ -18,7 +18,7 @@ test: $(READY_TO_DEVELOP)
 	$(PYTEST)
 
 test-quick: $(READY_TO_DEVELOP)
-	$(PYTEST) -m "not slow and not calculix and not openfoam"
+	$(PYTEST) -m "not slow and not calculix and not openfoam and not inflowwind"
 
 # CCX is CalculiX's program, if that is not `ccx` on the path.
 test-calculix: $(READY_TO_DEVELOP)
@@ -27,6 +27,10 @@ test-calculix: $(READY_TO_DEVELOP)
 # OpenFOAM's environment must be loaded, so that blockMesh and icoFoam are on the path.
 test-openfoam: $(READY_TO_DEVELOP)
 	$(PYTEST) -m openfoam
+
+# OpenFAST's inflowwind_driver must be on the path.
+test-inflowwind: $(READY_TO_DEVELOP)
+	$(PYTEST) -m inflowwind
 
 lint: $(READY_TO_DEVELOP)
 	$(BIN)/ruff check .
@@ -78,7 +82,8 @@ waves: $(READY)
 	$(BIN)/python scripts/wave_figures.py out/$@
 
 downburst: $(READY)
-	$(call reproduce,downburst,8$(,)7)
+	$(call reproduce,downburst,29$(,)9)
+	$(WINDGEN) loads out/$@.h5 -o out/$@-loads.h5 --force
 
 # TURBSIM is the path of a release build of TurbSim with OpenMP.
 bench: $(READY_TO_DEVELOP)

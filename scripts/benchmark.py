@@ -145,6 +145,23 @@ def growth(rounds: int) -> dict[str, Cost]:
     return costs
 
 
+def events(rounds: int) -> None:
+    rotor = "start: 100, diameter: 126"
+    track = "start_position: [-3000, 150], velocity: [12, 0]"
+    changes = {
+        "plain": "events=[]",
+        "turn": "nonstationary.direction={model: ramp, end_angle: 90}",
+        **{name: f"events=[{{model: {name}, {rotor}}}]" for name in ("eog", "edc", "ecd", "ews")},
+        "downburst": f"events=[{{model: downburst, speed: 47, radius: 1000, {track}}}]",
+    }
+    for title, options in (("HDF5", ()), (".bts", ("--format=bts",))):
+        jobs = {
+            name: windgen_job(IEC, "--set=standard.turbine_class=I", f"--set={change}", *options)
+            for name, change in changes.items()
+        }
+        print_costs(f"The IEC grid with events, to {title}", in_turn(jobs, rounds), "plain")
+
+
 def beyond(rounds: int) -> None:
     tall_line = "--set=points.0.line.count=1000"
     jobs = {name: windgen_job(name) for name in ("tower-100", "tower-50", "offshore")}
@@ -158,6 +175,7 @@ def beyond(rounds: int) -> None:
         for kind in ("modulated", "evolutionary")
     }
     print_costs("The IEC grid in a storm", in_turn(jobs, min(rounds, 3)), "stationary")
+    events(rounds)
     for config, command in (("stonecutters", "loads"), ("turbine", "turbine"), (IEC, "verify")):
         with tempfile.TemporaryDirectory() as folder:
             (field,) = windgen.simulate_to_file(CONFIGS / f"{config}.yaml", Path(folder, "a.h5"))

@@ -15,7 +15,7 @@ from windgen.models import Coherence, Profile, Spectrum
 from windgen.models.phase import Phase
 from windgen.models.registry import families
 from windgen.models.standards import Standard
-from windgen.models.storm import SpeedHistory
+from windgen.models.storm import DirectionHistory, SpeedHistory
 from windgen.structures.loads.admittance import Admittance
 from windgen.waves.spectra import SeaSpectrum
 from windgen.wind.layout import Layout
@@ -323,6 +323,19 @@ def test_speed_histories(row):
     np.testing.assert_allclose(SpeedHistory.parse(row[0]).at(np.array([0, 150, 500]), 600), row[1])
 
 
+TURNS = [
+    (model("ramp", end_angle=-60), [0, -15, -50]),
+    (model("ramp", start_angle=10, end_angle=40, start_time=100, end_time=400), [10, 15, 40]),
+    (model("table", times=[0, 200, 600], angles=[350, 370, 330]), [350, 365, 340]),
+]
+
+
+@each(TURNS)
+def test_direction_histories(row):
+    found = DirectionHistory.parse(row[0]).at(np.array([0, 150, 500]), 600)
+    np.testing.assert_allclose(found, row[1])
+
+
 # The model, and its square at f B / U = 0, 0.1 and 2.
 ADMITTANCES = [
     (model("unit"), [1, 1, 1]),
@@ -475,12 +488,18 @@ TABLES = {
     Phase: PHASES,
     Profile: PROFILES,
     SpeedHistory: HISTORIES,
+    DirectionHistory: TURNS,
     Admittance: ADMITTANCES,
     SeaSpectrum: SEAS,
     Standard: STANDARDS,
 }
 # These act on whole records, so their values are checked with the rest of their subject.
 ELSEWHERE = {
+    **{
+        ("Event", name): ("wind/test_events.py", "test_the_events_equal_their_closed_forms")
+        for name in ("eog", "edc", "ecd", "ews")
+    },
+    ("Event", "downburst"): ("wind/test_downburst.py", "test_the_downburst_equals_its_formulas"),
     ("Load", "buffeting"): (
         "structures/test_loads.py",
         "test_force_spectra_equal_their_closed_forms",

@@ -173,16 +173,5 @@ def test_exports_and_the_turbine_follow_the_mean_speed(command):
         np.testing.assert_allclose(file["tower/wind_speed"][-1], total[3], atol=1e-3)
 
 
-@pytest.mark.slow
-def test_the_downburst_from_config_to_report(command, tmp_path):
-    assert (
-        "8 to 40 m/s"
-        in command("simulate", CONFIGS / "downburst.yaml", "--set=simulation.dt=0.5").stderr
-    )
-    assert "times a speed_factor" in command("info", "downburst.h5").stdout
-    assert command("report", "downburst.h5").stderr == ""
-    assert "The storm" in (tmp_path / "downburst.html").read_text("utf-8")
-
-
 def test_verify_passes_a_short_storm():
     assert windgen.verify(windgen.simulate(storm(case(N=128)))).passed

@@ -13,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from windgen.config.checks import cross_check, missing_wind
 from windgen.config.document import Document, snapshot, texts_in
 from windgen.config.punctuation import read_user_yaml
+from windgen.config.record_estimates import with_storm_estimates
 from windgen.config.record_fitting import in_wind_axes, with_measured_points, with_measurements
 from windgen.config.schema import Config, Origin
 from windgen.config.site import with_mean_speed
@@ -143,8 +144,9 @@ def checked(document: Document, overrides: Mapping[str, Any] | None = None) -> C
         if config.measurements and config.points:
             points = with_measured_points(config.points, config.measurements)
             config = config.model_copy(update={"points": points})
-        if config.measurements and config.site:
-            turned = tuple(in_wind_axes(each, config.site.flow) for each in config.measurements)
+        if config.measurements and config.site and config.points:
+            mean = config.varying_mean()
+            turned = tuple(in_wind_axes(each, mean.weather) for each in config.measurements)
             config = config.model_copy(update={"measurements": turned})
         sections = dict(config)
     except Problems as error:
@@ -157,6 +159,10 @@ def checked(document: Document, overrides: Mapping[str, Any] | None = None) -> C
     problems += cross_check(sections)
     if problems:
         raise document.refusal(problems)
+    try:
+        config = with_storm_estimates(config, document.data)
+    except Problems as error:
+        raise document.refusal(error.problems) from None
     said = (notes, document.warnings, context.readings)
     notes, warnings, readings = (list(dict.fromkeys(each)) for each in said)
     config._origin = Origin(

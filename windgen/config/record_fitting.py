@@ -13,7 +13,7 @@ from windgen.config.measurements import Measurement
 from windgen.config.record_estimates import with_estimates
 from windgen.config.settings import Simulation
 from windgen.errors import InputError
-from windgen.models.flow import Flow, wind_axes
+from windgen.models.flow import wind_axes
 from windgen.models.parameters import Key, Problem, Problems, problems_of
 from windgen.models.turbulence import COMPONENTS
 from windgen.storage.field import MEASURED_GROUP
@@ -22,6 +22,7 @@ from windgen.tables.records.record import MAX_SAMPLES, SAME_POINT, Record
 from windgen.wind.points import MAX_POINTS, PointGroup, Points, point_groups
 from windgen.wind.resampling import Resampled, resample, time_step
 from windgen.wind.rotation import turn_into_mean_wind
+from windgen.wind.varying_mean import VaryingMean
 
 
 def with_measurements(data: dict[str, Any], files: NamedFiles, notes: list[str]) -> dict[str, Any]:
@@ -56,8 +57,9 @@ def with_measurements(data: dict[str, Any], files: NamedFiles, notes: list[str])
         grid = Simulation.parse(simulation).grid(1)
     except Problems as error:
         raise Problems(each.under("simulation") for each in error.problems) from None
+    repeats = grid.holds_whole_periods and not (data.get("nonstationary") or data.get("events"))
     for title, period in periods.items():
-        if grid.holds_whole_periods and not math.isclose(period or 0, grid.duration, rel_tol=1e-6):
+        if repeats and not math.isclose(period or 0, grid.duration, rel_tol=1e-6):
             files.warnings.append(
                 f"{title} does not repeat after {grid.duration:g} s, but this field does and is "
                 "marked periodic; a solver that plays both finds that they part"
@@ -101,7 +103,7 @@ def _resolved(
 ) -> dict[str, Any]:
     """The entry with its samples as lists."""
     angles = entry.angles or record.angles
-    if record.is_by_compass or entry.axes == "instrument":
+    if is_turned := record.is_by_compass or entry.axes == "instrument":
         turn_into_mean_wind(own, record.is_by_compass, entry.axes == "instrument")
         angles = None
     if stride > 1:
@@ -117,22 +119,33 @@ def _resolved(
         **own.speeds,
         "f_up": min(filter(None, (entry.f_up, own.f_up)), default=None),
         "angles": angles,
+        "axes": "instrument" if is_turned else None,
         **{key: getattr(entry, key) for key in ("simulated", "keep_mean", "fill_gusts")},
     }
 
 
-def in_wind_axes(entry: Measurement, flow: Flow) -> Measurement:
-    """A component that the record lacks counts as zero, and is still left out."""
-    if not (entry.angles and entry.at):
-        return entry
-    z, speeds = np.array(entry.at[2:]), entry.speeds
-    theirs, ours = np.array([entry.angles]).T, np.array([flow.angle_at(z), flow.inclination_at(z)])
-    turned = {}
+def in_wind_axes(entry: Measurement, storm: VaryingMean) -> Measurement:
+    """Those of the steady wind. A component that it lacks counts as zero, and is still left out."""
+    assert entry.at
+    z, speeds, flow = np.array(entry.at[2:]), entry.speeds, storm.flow
+    ours = np.array([flow.angle_at(z), flow.inclination_at(z)])
+    theirs, turned = np.array([entry.angles]).T if entry.angles else ours, {}
+    if entry.axes == "instrument" and storm.form.turns:
+        # It was turned into its own mean wind, which lies where the storm's does on average.
+        theirs = np.array([ours[0] + _mean_turn(entry, storm), ours[1]])
     if not np.array_equal(theirs, ours):
         turn = (wind_axes(*ours) @ wind_axes(*theirs).mT)[0][:, [*map(COMPONENTS.index, speeds)]]
         rows = turn @ np.array([*speeds.values()])
         turned = {name: tuple(rows[COMPONENTS.index(name)].tolist()) for name in speeds}
-    return entry.model_copy(update={"angles": None, **turned})
+    return entry.model_copy(update={"angles": None, "axes": None, **turned})
+
+
+def _mean_turn(entry: Measurement, storm: VaryingMean) -> float:
+    """Degrees from the steady wind to the storm's mean velocity over the record."""
+    assert entry.dt
+    change = storm.at_points(np.array([entry.at]), np.arange(len(entry.speeds["u"])) * entry.dt)
+    velocities = change.speed_factor * np.exp(1j * np.radians(change.added_angle))
+    return float(np.angle(velocities.mean(), deg=True))
 
 
 def _stride(

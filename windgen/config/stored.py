@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-import yaml
 
 from windgen._util.text import suggestion
 from windgen.config.document import Document, texts_in, write_yaml
@@ -22,10 +21,12 @@ from windgen.models.parameters import Parameters, Problem, Problems
 from windgen.models.standards import Standard
 from windgen.models.storm import Nonstationary
 from windgen.models.turbulence import Turbulence
-from windgen.storage.field import Field
-from windgen.structures.turbine.gust_statistics import GustStatistics, from_models
+from windgen.storage.field import Field, stored_sections
 from windgen.wind.points import PointGroup
 from windgen.wind.varying_mean import VaryingMean
+
+if TYPE_CHECKING:
+    from windgen.structures.turbine.gust_statistics import GustStatistics
 
 Section = TypeVar("Section", bound=Parameters)
 Fitted = TypeVar("Fitted")
@@ -67,8 +68,10 @@ class StoredConfig:
             field.group,
         )
 
-    def gusts_at(self, flow: Flow, z: float) -> GustStatistics | None:
+    def gusts_at(self, flow: Flow, z: float) -> "GustStatistics | None":
         """None for a field from a user's own model that is not registered here."""
+        from windgen.structures.turbine.gust_statistics import from_models
+
         with suppress(InputError):
             turbulence = self.section("turbulence", Turbulence)
             simulation = self.section("simulation", Simulation)
@@ -79,8 +82,7 @@ class StoredConfig:
 
     def with_section(self, name: str, section: Parameters) -> str:
         """As YAML, with one section replaced."""
-        data = yaml.load(self.field.attrs["config"], getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-        return write_yaml({**data, name: section.plain()})
+        return write_yaml({**stored_sections(self.field), name: section.plain()})
 
     def fit(
         self,

@@ -1,6 +1,6 @@
 """InflowWind's uniform wind file, which TurbSim calls .hh: the hub's wind, and a shear exponent."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import astuple
 from pathlib import Path
@@ -17,7 +17,7 @@ from windgen.interop.exporter import Exporter, register
 from windgen.interop.origin import MAKER, describe_origin, origin_ending
 from windgen.models.events.iec import Ews
 from windgen.storage.field import Field, mean_change
-from windgen.storage.hub import hub_of_field
+from windgen.storage.hub import hub_of, hub_of_field
 from windgen.storage.wind_at import WindAt
 from windgen.wind.varying_mean import VaryingMean
 
@@ -44,16 +44,7 @@ class Uniform(Exporter):
             f"the wind of point {point} stands for the whole rotor; set RefHt_Uni to "
             f"{field.z[point]:g} m"
         )
-        if mean := _with_shears(field):
-            self.warnings.append(
-                "the file's linear shear is right only if InflowWind's input has a RefLength of "
-                f"{_reference_length(mean):g} m"
-            )
-        if field.speed_factor is not None and field.speed_factor.ndim == 2:
-            self.warnings.append(
-                "a downburst differs from place to place, and this format spreads one point's wind "
-                "with the site's steady shear; bts holds it all"
-            )
+        self.warnings += _doubts(field, point, bool(self.selection.points))
 
     @classmethod
     def is_from(
@@ -73,27 +64,49 @@ class Uniform(Exporter):
         return False
 
 
+def _doubts(field: Field, point: int, is_chosen: bool) -> Iterator[str]:
+    height, _ = hub_of(field, np.arange(len(field.z)))
+    if not is_chosen and abs(field.z[point] - height) > 1e-3:
+        yield (
+            f"no point lies at the hub's {height:g} m, so the file is right only with a RefHt_Uni "
+            f"of {field.z[point]:g} m; or add a point there, with the name hub"
+        )
+    if mean := _with_shears(field):
+        yield (
+            "the file's linear shear is right only if InflowWind's input has a RefLength of "
+            f"{_shear(mean).diameter:g} m"
+        )
+    if field.speed_factor is not None and field.speed_factor.ndim == 2:
+        yield (
+            "a downburst differs from place to place, and this format spreads one point's wind "
+            "with the site's steady shear; bts holds it all"
+        )
+    if np.ptp(field.flow_angle) or field.inclination.any():
+        yield "this format has one direction and one upward speed for all heights; bts holds more"
+
+
 def write_uniform(
     file: TextIO, field: Field, components: Collection[str], point: int, steps: range, origin: str
 ) -> None:
     """InflowWind gives speed (power law + linear shears x distance / RefLength) + gust."""
     points, window = np.array([point]), as_slice(steps)
     x, y, z = WindAt(field, components, points).velocities(steps)[:, 0]
-    change, heading = mean_change(field, points, window), np.arctan2(y, x)
     time, zero = field.attrs["dt"] * np.arange(len(steps)), np.zeros(len(steps))
-    # What an event adds is level here, and counts backward while the point's wind blows backward.
-    share = np.sign(np.cos(heading - np.radians(field.flow_angle[point] + change.added_angle)))
-    share = np.ravel(share * np.cos(np.radians(field.inclination[point])))
-    gust = share * np.ravel(change.added_speed)
-    speed = np.hypot(x, y) - gust
-    length, slopes = _linear_shears(field, point, field.time[window])
-    horizontal, vertical = share * slopes * (length or 0) / np.where(speed, speed, np.inf)
+    change, level = mean_change(field, points, window), np.cos(np.radians(field.inclination[point]))
+    # Where an event reverses the mean wind, the direction stays and the speed is negative.
+    sign = np.where(np.ravel(change.speed(field.mean_speed[point])) < 0, -1, 1)
+    heading, gust = np.arctan2(sign * y, sign * x), zero + level * np.ravel(change.added_speed)
+    speed = sign * np.hypot(x, y) - gust
+    horizontal = vertical = zero
+    if mean := _with_shears(field):
+        gust, *slopes = level * _about_the_hub(mean, field.z[point], field.time[window])
+        horizontal, vertical = slopes * (_shear(mean).diameter / np.where(speed, speed, np.inf))
     header = [
         origin,
         f"{len(steps)} steps",
         f"Mean Total Wind Speed = {field.mean_speed[point]:.3f} m/s",
         f"Reference height      = {field.z[point]:.3f} m",
-        f"Reference length      = {length:.3f} m" if length else "",
+        f"Reference length      = {_shear(mean).diameter:.3f} m" if mean else "",
         "",
         "Time HorSpd WndDir VerSpd HorShr VerShr LnVShr GstSpd",
         "(sec) (m/s) (deg) (m/s) (-) (-) (-) (m/s)",
@@ -105,19 +118,14 @@ def write_uniform(
     np.savetxt(file, rows, layout, header="\n".join(header), comments="! ")
 
 
-def _linear_shears(field: Field, point: int, time: Array) -> tuple[float | None, Array]:
-    """The rotor's diameter, if an event shears the wind; and m/s per m to the left and upward."""
-    slopes = np.zeros((2, len(time)))
-    if not (mean := _with_shears(field)):
-        return None, slopes
-    place = np.array([[field.x[point], field.y[point], field.z[point]]])
-    steady = mean.steady(place)
+def _about_the_hub(mean: VaryingMean, z: float, time: Array) -> Array:
+    """What the events add above the hub at this height, and its change per m to the left and up."""
+    steady = mean.steady(np.array([[*_shear(mean).hub, z]]))
     change = mean.at(steady, time)
-    angle = np.radians(steady.angle + change.added_angle)
+    angle = np.radians(mean.flow.angle_at(np.array([mean.flow.height])) + change.added_angle)
     left = steady._replace(x=steady.x - np.sin(angle), y=steady.y + np.cos(angle))
-    for slope, moved in zip(slopes, (left, steady._replace(z=steady.z + 1)), strict=True):
-        slope[:] = mean.at(moved, time).added_speed - change.added_speed
-    return _reference_length(mean), slopes
+    moved = (mean.at(each, time) for each in (left, steady._replace(z=steady.z + 1)))
+    return np.vstack([change.added_speed, *(m.added_speed - change.added_speed for m in moved)])
 
 
 def _with_shears(field: Field) -> VaryingMean | None:
@@ -126,8 +134,9 @@ def _with_shears(field: Field) -> VaryingMean | None:
     return StoredConfig(field).varying_mean()
 
 
-def _reference_length(mean: VaryingMean) -> float:
-    return next(each.diameter for each in mean.events if isinstance(each, Ews))
+def _shear(mean: VaryingMean) -> Any:
+    """The first, whose rotor gives the file its origin and its reference length."""
+    return next(each for each in mean.events if isinstance(each, Ews))
 
 
 def shear_exponent(field: Field, point: int) -> float:

@@ -75,7 +75,8 @@ class MeanPlan:
                 found = pool.map(lambda tile: self.parts(*tile), tiles)
                 for tile, parts in zip(tiles, found, strict=True):
                     for name in names:
-                        arrays[name][tile] = parts[name].astype(arrays[name].dtype)
+                        if parts[name].any():
+                            arrays[name][tile] = parts[name].astype(arrays[name].dtype)
 
     @cached_property
     def survey(self) -> MeanSurvey:

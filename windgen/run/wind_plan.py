@@ -64,8 +64,14 @@ class WindPlan:
         if "speed_factor" not in self.mean.wind.form.varying:
             return Conditioning(self.measured, self.target, self.grid)
         shares = self.blend.shares(self.mean.in_time["speed_factor"]) if self.blend else np.ones(1)
+        steady = self.target.layout.speed[self.target.layout.place_of]
         return StormConditioning(
-            self.measured, self.stationary_targets, shares, self.mean.speed_factor, self.grid
+            self.measured,
+            steady,
+            self.stationary_targets,
+            shares,
+            self.mean.speed_factor,
+            self.grid,
         )
 
     @cached_property

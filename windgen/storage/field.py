@@ -269,6 +269,13 @@ def wind_components(field: Field) -> list[str]:
     return [name for name in field.components if name != "eta"]
 
 
+def stored_sections(field: Field) -> dict[str, Any]:
+    """Its config, unchecked."""
+    import yaml
+
+    return yaml.load(field.attrs["config"], getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
 def stored_change(field: Field) -> MeanChange:
     """With the field's own datasets, unread."""
     parts = {name: getattr(field, name) for name in MEAN_CHANGES}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from windgen._util.arrays import Array, Indices
-from windgen.storage.field import MEASURED_GROUP, Field
+from windgen.storage.field import MEASURED_GROUP, Field, stored_sections
 
 HUB_GROUP = "hub"
 """A group with this name and one point is the hub, and no part of a rotor's grid."""
@@ -38,9 +38,7 @@ def without_added(wind: Field, points: Indices) -> Indices:
 
 def hub_of(field: Field, points: Indices, height: float | None = None) -> tuple[float, float]:
     """Its height and mean speed. Default: the site's, if within these points; or their middle."""
-    import yaml
-
-    site = yaml.load(field.attrs["config"], getattr(yaml, "CSafeLoader", yaml.SafeLoader))["site"]
+    site = stored_sections(field)["site"]
     z, first = np.unique(field.z[points], return_index=True)
     height = height or site.get("height", np.nan)
     if not z[0] <= height <= z[-1]:

@@ -12,11 +12,13 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen._util.lazy import h5py
 from windgen.errors import InputError
+from windgen.models.events import Event
 from windgen.storage.field import (
     MEASURED_GROUP,
     field_in,
     is_periodic,
     stored_change,
+    stored_sections,
     wind_components,
 )
 from windgen.storage.hdf5 import FORMAT_VERSION, add_dataset, add_index
@@ -76,6 +78,12 @@ def field_records(path: Path, data: bytes, request: Request) -> RecordFile | Non
     with field_in(file, path) as field:
         if not (names := wind_components(field)):
             raise InputError(f"{path} holds no wind; give a field that has some")
+        events = stored_sections(field)["events"] if "events" in field.attrs else ()
+        if not all(Event.parse(each).is_weather for each in events):
+            raise InputError(
+                f"{path} holds IEC events, which would be taken for gusts; simulate it without "
+                "them, and keep them under `events` here"
+            )
         columns: dict[Place, int] = {}
         for index, place in enumerate(zip(field.x, field.y, field.z, strict=True)):
             columns.setdefault(place, index)

@@ -30,6 +30,12 @@ def less_storm(record: MeasuredPoint, storm: VaryingMean, place: Array, dt: floa
     return record._replace(speeds={name: found[name][0] for name in record.speeds})
 
 
+def _with_mean_of(target: WindTarget, gusts: MeasuredPoint) -> MeasuredPoint:
+    speed = target.layout.speed[target.layout.place_of[gusts.point]]
+    speeds = {name: np.add(own, speed if name == "u" else 0) for name, own in gusts.speeds.items()}
+    return gusts._replace(speeds=speeds)
+
+
 class StormConditioning:
     """Kriges the gusts without their speed factor, and scales the result with it again.
 
@@ -40,15 +46,20 @@ class StormConditioning:
     def __init__(
         self,
         measured: Sequence[MeasuredPoint],
+        steady: Array,
         targets: Sequence[WindTarget],
         shares: Array,
         speed_factor: Callable[[Indices], Array],
         grid: Grid,
     ) -> None:
+        """`measured` come from `less_storm`, and `steady` is each point's steady speed."""
         self._point_count, self._shares = targets[0].point_count, shares
         self._speed_factor = speed_factor
-        unscaled = [self._unscaled(each, targets[0]) for each in measured]
-        self._parts = [Conditioning(unscaled, target, grid) for target in targets]
+        unscaled = [self._unscaled(each, steady[each.point]) for each in measured]
+        self._parts = [
+            Conditioning([_with_mean_of(target, each) for each in unscaled], target, grid)
+            for target in targets
+        ]
         self.f_ups = self._parts[0].f_ups
         self.records = {
             channel: record * self._factor(channel)
@@ -58,14 +69,14 @@ class StormConditioning:
     def _factor(self, channel: int) -> Array:
         return self._speed_factor(np.array([channel % self._point_count])).ravel()
 
-    def _unscaled(self, record: MeasuredPoint, target: WindTarget) -> MeasuredPoint:
+    def _unscaled(self, record: MeasuredPoint, steady: float) -> MeasuredPoint:
+        """Its gusts alone, without their factor."""
         factor, speeds = self._factor(record.point)[:: record.stride], {}
         for name, own in record.speeds.items():
-            steady = target.layout.speed[target.layout.place_of[record.point]] if name == "u" else 0
-            gusts = np.array(own) - steady
+            gusts = np.array(own) - (steady if name == "u" else 0)
             # A mean that differs from the profile's does so in proportion to the speed.
             offset = 0 if record.keeps_mean else gusts.mean() / factor.mean()
-            speeds[name] = steady + gusts / factor - offset
+            speeds[name] = gusts / factor - offset
         return record._replace(speeds=speeds, keeps_mean=True)
 
     @property

@@ -84,6 +84,12 @@ class Downburst(Event):
                 f"within the record's {duration:g} s the centre comes no nearer to a point than "
                 f"{nearest:,.0f} m, so the outflow reaches none; check it and the velocity",
             )
+        if self._with_height(positions[:, 2]).max() < _SHARE_THAT_COUNTS:
+            raise Unsuitable(
+                "depth",
+                f"is {self.depth:g} m, so the outflow passes below every point; give it and the "
+                "radius in m",
+            )
 
     def _per_metre(self, distance: Array) -> Array:
         """The outflow's share of its highest speed, over the distance from the centre."""

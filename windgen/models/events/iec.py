@@ -15,7 +15,7 @@ from windgen.models.values import Number, PlanVector, Sign
 
 _Seconds = Annotated[Number, Field(gt=0, le=1e6)]
 _Speed = Annotated[Number, Field(gt=0, le=300)]
-_Angle = Annotated[Number, Field(gt=0, le=180)]
+_Angle = Annotated[Number, Field(ge=-180, le=180)]
 _Diameter = Annotated[Number, Field(gt=0, le=1e4)]
 
 
@@ -122,14 +122,14 @@ class Edc(IecEvent):
     )
 
     def sized(self, site: EventSite) -> Any:
-        if self.angle:
+        if self.angle is not None:
             return self
         sigma, ratio = _sigma_and_ratio(site, "angle", self.diameter)
         angle = 4 * math.degrees(math.atan(sigma / (site.flow.speed * (1 + 0.1 * ratio))))
         return self.model_copy(update={"angle": min(angle, 180.0)})
 
     def applied(self, change: MeanChange, steady: SteadyWind, time: Array) -> MeanChange:
-        assert self.angle
+        assert self.angle is not None
         turn = self.sign * self.angle * self._rise(time)
         return change._replace(added_angle=change.added_angle + turn)
 
@@ -147,8 +147,8 @@ class Ecd(IecEvent):
     sign: Sign = Field(1, description="-1 turns clockwise. The speed rises either way.")
     diameter: _Diameter | None = Field(None, description="Has no effect on this event.")
     amplitude: _Speed = Field(15.0, description="The rise in speed, in m/s.")
-    angle: Number | None = Field(
-        None, ge=0, le=180, description="In degrees. Default: 720 / site.speed, at most 180."
+    angle: _Angle | None = Field(
+        None, description="In degrees. Default: 720 / site.speed, at most 180."
     )
 
     def sized(self, site: EventSite) -> Any:

@@ -128,8 +128,8 @@ def _refusal(first: Task, second: Task) -> InputError:
     own, other = second.case.values, first.case.values
     keys = [f"{{{key}}}" for key in own if own[key] != other.get(key)]
     remedy = f"put {' or '.join([*keys[:1], '{case}'])} in the path"
-    if first.case.part != second.case.part:
-        remedy = "give the sets different names, and put {name} in the path"
+    if first.case.part:
+        remedy = "put {name} in the path, and give each set a name that tells all files apart"
     if first.realization != second.realization:
         remedy = "set {realization} apart from the other values in the path, as with _r before it"
     return InputError(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from windgen._util.arrays import Array
 from windgen.models.events.iec import IecEvent
 from windgen.run.wind_plan import WindPlan
 
@@ -75,12 +76,13 @@ def _record_warnings(plan: WindPlan) -> Iterator[str]:
     for record, (point, speeds, _, stride, _) in zip(
         plan.config.measurements, plan.measured, strict=True
     ):
-        factor = plan.mean.speed_factor(np.array([point])).ravel()[::stride]
         names = [name for name in speeds if name in plan.target.components]
         given, left = (sum(np.var(own[n]) for n in names) for own in (record.speeds, speeds))
         is_stray = any(
-            np.abs(np.subtract(speeds[name], np.mean(speeds[name])) / factor).max()
-            > _STRAY_GUST * plan.stationary_variances[name][:, 0, point].max() ** 0.5
+            (
+                np.abs(np.subtract(speeds[name], np.mean(speeds[name])))
+                > _STRAY_GUST * _sigmas(plan, name, point)[::stride]
+            ).any()
             for name in names
         )
         if is_stray or left > _GROWTH_OF_A_MISFIT * given:
@@ -89,3 +91,10 @@ def _record_warnings(plan: WindPlan) -> Iterator[str]:
                 "field takes the difference for gusts, and spreads it to the points nearby; check "
                 "the storm's speeds, angles and times against the record"
             )
+
+
+def _sigmas(plan: WindPlan, name: str, point: int) -> Array:
+    """The target's at each step."""
+    factor = plan.mean.speed_factor(np.array([point])).ravel()
+    gains = plan.blend.gains(factor) if plan.blend else factor[None]
+    return np.sqrt(plan.stationary_variances[name][:, 0, point]) @ gains

@@ -1,6 +1,6 @@
 """The wind normal to a member's axis e, U - (U . e) e, which alone loads it (the cosine rule)."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ class Sections:
     drag_direction: Array
     lift_direction: Array
     """Upward on a deck, and to the left of the wind on a steep member."""
+    is_along_wind: Array
     along: Array
     """The shares of u, v and w in the gust along the drag."""
     across: Array
@@ -38,9 +39,10 @@ class Sections:
         """A positive moment moves the windward edge along the lift."""
         return np.cross(self.lift_direction, self.drag_direction)
 
-    @property
-    def is_along_wind(self) -> Array:
-        return np.logical_not(self.along.any(axis=-1))
+    def sheltered(self) -> "Sections":
+        """Without gusts on parts that lie along the wind, which get next to no load."""
+        is_loaded = ~self.is_along_wind[..., None]
+        return replace(self, along=self.along * is_loaded, across=self.across * is_loaded)
 
     def in_wind(self, speed: Array, flow_angle: Array, inclination: Array) -> "Sections":
         return resolve(self.axis, self.width, self.length, speed, flow_angle, inclination)
@@ -57,22 +59,26 @@ def resolve(
     u, v = wind[..., 0, :], wind[..., 1, :]
     normal = u - np.vecdot(u, axes)[..., None] * axes
     cosine = np.linalg.norm(normal, axis=-1)
-    is_along = (cosine < 1e-3)[..., None]
-    # Such a part of a frame or of a curve gets next to no load, in whichever direction.
-    drag = np.where(is_along, v, normal / cosine.clip(1e-3)[..., None])
+    is_along = cosine < 1e-3
+    # The wind then has no direction across the member, and any one serves.
+    drag = np.where(is_along[..., None], v, normal / cosine.clip(1e-3)[..., None])
     lift = np.cross(axes, drag)
     steep = is_steep(axes)
     positive = np.where(steep[..., None], v, [0.0, 0.0, 1.0])
     lift *= np.where(np.vecdot(lift, positive) < 0, -1, 1)[..., None]
     incidence = np.where(steep, 0.0, np.arctan2(drag[..., 2], lift[..., 2]))
-    along, across = (np.vecdot(wind, each[..., None, :]) * ~is_along for each in (drag, lift))
+    along, across = (np.vecdot(wind, each[..., None, :]) for each in (drag, lift))
     return Sections(
         axes,
         width,
         length,
         speed * cosine.clip(1e-9),
         incidence,
-        *map(_cleaned, (drag, lift, along, across)),
+        _cleaned(drag),
+        _cleaned(lift),
+        is_along,
+        _cleaned(along),
+        _cleaned(across),
     )
 
 

@@ -120,7 +120,7 @@ def _fit(name: str, model: WindLoad, groups: Sequence[PointGroup], wind: MeanWin
         message = "missing; add it, since a point has no neighbour along the axis"
         raise Unsuitable("length", message)
     speed, angle, tilt = wind.speed[points], wind.flow_angle[points], wind.inclination[points]
-    sections = resolve(members.axes, width, length, speed, angle, tilt)
+    sections = resolve(members.axes, width, length, speed, angle, tilt).sheltered()
     turns = np.unique(np.linspace(wind.turns[0], wind.turns[1], _TURNS_TRIED))
     turned = sections[:, None].in_wind(speed[:, None], angle[:, None] + turns, tilt[:, None])
     if turned.is_along_wind.all():
@@ -135,7 +135,7 @@ def _fit(name: str, model: WindLoad, groups: Sequence[PointGroup], wind: MeanWin
             f"needs {' and '.join(missing)}, which the field lacks; simulate it with "
             f"turbulence.{' and turbulence.'.join(missing)}{remedy}",
         )
-    needed = [each for each in model.components(turned) if each not in model.neglect]
+    needed = [each for each in model.components(turned.sheltered()) if each not in model.neglect]
     doubts += [f"{name} {each}" for each in _turning_doubts(model, turned, needed, wind)]
     present = [each for each in needed if each in wind.components]
     return LoadedGroup(model, points, sections, present, len(chains), _source(name, groups), doubts)
