@@ -16,6 +16,7 @@ from windgen.wind.varying_mean import VaryingMean
 
 _TILE = MEAN_CHUNK[0], 4 * MEAN_CHUNK[1]
 _MOST_THREADS = 4
+_BYTES_PER_VALUE = 270
 _SURVEYED_STEPS = 1000
 _SURVEYED_AT_ONCE = 50_000
 _NEAR_THE_PEAK = 0.9
@@ -66,6 +67,13 @@ class MeanPlan:
         runs = [overlap(run, range(int(first), int(last) + 1)) for run in pieces(steps, _TILE[1])]
         rows = pieces(range(len(self._positions)), _TILE[0])
         return [(as_slice(own), as_slice(run)) for own, run in product(rows, runs) if run]
+
+    def memory(self, threads: int) -> int:
+        """About what `fill` takes, and the process then keeps."""
+        values = min(len(self._positions), _TILE[0]) * min(self._grid.steps, _TILE[1])
+        return (
+            _BYTES_PER_VALUE * values * min(threads, _MOST_THREADS) if self.wind.local_parts else 0
+        )
 
     def fill(self, arrays: Mapping[str, Any], threads: int) -> None:
         """Writes the parts shaped (point, time) into arrays that hold zeros."""

@@ -163,7 +163,8 @@ class Plan:
     def memory(self) -> int:
         wind = self.wind.generator.memory if self.wind else 0
         later = [each.memory for each in (self.sea, self.wind and self.wind.conditioning) if each]
-        return max(wind, PROCESS_BYTES + max(later, default=0))
+        mean = self.wind.mean.memory(self.threads) if self.wind else 0
+        return mean + max(wind, PROCESS_BYTES + max(later, default=0))
 
     @property
     def scratch(self) -> int:

@@ -45,6 +45,9 @@ class WindPlan:
                 config.simulation.tolerance,
             )
             resources = replace(resources, realizations=1)
+        resources = replace(
+            resources, memory=resources.memory - self.mean.memory(resources.threads)
+        )
         self.conditioning = self._conditioning() if config.measurements else None
         settings = config.simulation
         self._setup = Setup(
