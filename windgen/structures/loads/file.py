@@ -57,6 +57,8 @@ def write_loads(
                 warnings += groups[name].warnings
             rows.append([name, model.name, *facts])
     log.info("\n".join(aligned(rows)))
+    if groups and stored_change(field).varying:
+        log.info("note: static forces are those of the steady wind; the histories hold the rest")
     warn(warnings)
 
 
