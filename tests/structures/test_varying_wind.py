@@ -72,6 +72,13 @@ def test_buffeting_follows_a_wind_that_comes_round_to_the_other_side():
         np.testing.assert_allclose(found, own, atol=1e-4 * np.abs(own).max())
 
 
+def test_an_inclined_wind_that_turns_along_a_deck_leaves_the_range_of_its_slopes():
+    turn = {"nonstationary": {"direction": {"model": "ramp", "end_angle": 85}}}
+    with pytest.warns(windgen.WindgenWarning) as said:
+        loaded(turn, (0, 200, 30), DECK, inclination=5)
+    assert any("angle of attack of up to 45 degrees" in str(each.message) for each in said)
+
+
 def test_the_admittance_follows_the_speed_normal_to_the_deck():
     turn = {"nonstationary": {"direction": {"model": "ramp", "end_angle": 85}}}
     deck = DECK | {"lift": {"value": 0, "slope": 3}, "admittance": "sears"}

@@ -74,6 +74,14 @@ def test_an_instruments_mean_is_laid_along_the_storms():
     np.testing.assert_array_equal(windgen.simulate(field)["v"], field["v"])
 
 
+def test_an_instruments_tilt_is_that_of_the_storms_mean_velocity():
+    config = config_of(STORMS["downburst"], inclination=8) | {"turbulence": "none"}
+    source = windgen.simulate(config)
+    record = anemometer(source, axes="instrument", w=source.velocity(0)[2, 0])
+    field = windgen.simulate(config | {"measurements": [record]})
+    np.testing.assert_allclose(field.velocity(), source.velocity(), atol=1e-9)
+
+
 def test_a_stored_storm_serves_as_records(tmp_path):
     config = config_of(STORMS["downburst"], 8, flow_angle=25)
     (path,) = windgen.simulate_to_file(config, tmp_path / "storm.h5")
@@ -107,10 +115,17 @@ def test_a_design_event_lies_on_top_of_the_records():
     assert (field.velocity() - plain.velocity())[0].max(axis=1) == pytest.approx(7.4, abs=0.3)
 
 
-def test_a_record_without_the_storm_is_warned_of_and_a_calm_is_refused():
+def test_records_that_do_not_fit_the_storm():
     records = {"measurements": [anemometer(windgen.simulate(config_of({}, 8)))]}
     (summary,) = windgen.check(config_of(STORMS["modulated"] | records))
     assert any("does not follow the storm's mean" in each for each in summary["warnings"])
+    turned = {"measurements": [anemometer(windgen.simulate(config_of(STORMS["turning"], 8)))]}
+    less = {"nonstationary.direction.end_angle": 40}
+    (summary,) = windgen.check(config_of(STORMS["turning"] | turned), overrides=less)
+    assert any("does not follow the storm's mean" in each for each in summary["warnings"])
+    with pytest.raises(windgen.InputError, match="an estimate has one; use modulated"):
+        estimated = {"turbulence.u.spectrum": "measured"}
+        windgen.check(config_of(STORMS["evolutionary"] | records), overrides=estimated)
     overhead = DOWNBURST | {"start_position": [0, 0], "velocity": [0, 0]}
     with pytest.raises(windgen.InputError, match="all but dies at the record"):
         windgen.check(config_of(records | {"events": [overhead]}))

@@ -173,5 +173,12 @@ def test_exports_and_the_turbine_follow_the_mean_speed(command):
         np.testing.assert_allclose(file["tower/wind_speed"][-1], total[3], atol=1e-3)
 
 
+def test_the_run_says_if_an_evolutionary_spectrum_keeps_its_sigma():
+    fixed = {"u": KAIMAL | {"spectrum": {"model": "iec_kaimal", "sigma": 2, "length": 300}}}
+    for turbulence, count in ((fixed, 1), (None, 0)):
+        notes = windgen.check(storm(case(turbulence=turbulence)))[0]["notes"]
+        assert sum("its gusts do not grow" in each for each in notes) == count
+
+
 def test_verify_passes_a_short_storm():
     assert windgen.verify(windgen.simulate(storm(case(N=128)))).passed

@@ -51,12 +51,15 @@ def with_storm_estimates(config: Config, data: dict[str, Any]) -> Config:
         raise Problems([Problem(("site", "profile"), message)])
     if not (storm.form.varying and (names := _estimated_components(data))):
         return config
-    # An evolutionary storm takes a table as it is at every speed.
-    is_scaled = not (config.nonstationary and config.nonstationary.turbulence == "evolutionary")
+    if config.nonstationary and config.nonstationary.turbulence == "evolutionary":
+        message = (
+            "evolutionary needs spectra at every speed, and an estimate has one; use modulated"
+        )
+        raise Problems([Problem(("nonstationary", "turbulence"), message)])
     records = []
     for entry, measured in zip(config.measurements, config.measured_points, strict=True):
         place, time = np.array(entry.at), np.arange(config.grid.steps)[:: measured.stride] * dt
-        factor = np.ravel(storm.at_points(place[None], time).speed_factor if is_scaled else 1)
+        factor = np.ravel(storm.at_points(place[None], time).speed_factor)
         speeds = less_storm(measured, storm, place, dt).speeds
         gusts = {name: np.subtract(own, np.mean(own)) / factor for name, own in speeds.items()}
         records.append({"at": entry.at, "dt": entry.dt, "f_up": entry.f_up, **gusts})

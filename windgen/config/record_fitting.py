@@ -103,7 +103,8 @@ def _resolved(
 ) -> dict[str, Any]:
     """The entry with its samples as lists."""
     angles = entry.angles or record.angles
-    if is_turned := record.is_by_compass or entry.axes == "instrument":
+    axes = "instrument" if entry.axes == "instrument" else "wind" if record.is_by_compass else None
+    if axes:
         turn_into_mean_wind(own, record.is_by_compass, entry.axes == "instrument")
         angles = None
     if stride > 1:
@@ -119,7 +120,8 @@ def _resolved(
         **own.speeds,
         "f_up": min(filter(None, (entry.f_up, own.f_up)), default=None),
         "angles": angles,
-        "axes": "instrument" if is_turned else None,
+        # For `in_wind_axes`: it now lies in its own mean wind, and an instrument's is tilted too.
+        "axes": axes,
         **{key: getattr(entry, key) for key in ("simulated", "keep_mean", "fill_gusts")},
     }
 
@@ -130,9 +132,8 @@ def in_wind_axes(entry: Measurement, storm: VaryingMean) -> Measurement:
     z, speeds, flow = np.array(entry.at[2:]), entry.speeds, storm.flow
     ours = np.array([flow.angle_at(z), flow.inclination_at(z)])
     theirs, turned = np.array([entry.angles]).T if entry.angles else ours, {}
-    if entry.axes == "instrument" and storm.form.turns:
-        # It was turned into its own mean wind, which lies where the storm's does on average.
-        theirs = np.array([ours[0] + _mean_turn(entry, storm), ours[1]])
+    if entry.axes and storm.form.turns:
+        theirs = _mean_angles(entry, storm, *ours)
     if not np.array_equal(theirs, ours):
         turn = (wind_axes(*ours) @ wind_axes(*theirs).mT)[0][:, [*map(COMPONENTS.index, speeds)]]
         rows = turn @ np.array([*speeds.values()])
@@ -140,12 +141,15 @@ def in_wind_axes(entry: Measurement, storm: VaryingMean) -> Measurement:
     return entry.model_copy(update={"angles": None, "axes": None, **turned})
 
 
-def _mean_turn(entry: Measurement, storm: VaryingMean) -> float:
-    """Degrees from the steady wind to the storm's mean velocity over the record."""
+def _mean_angles(entry: Measurement, storm: VaryingMean, angle: Array, tilt: Array) -> Array:
+    """Those of the storm's mean velocity over the record, from those of the steady wind."""
     assert entry.dt
     change = storm.at_points(np.array([entry.at]), np.arange(len(entry.speeds["u"])) * entry.dt)
-    velocities = change.speed_factor * np.exp(1j * np.radians(change.added_angle))
-    return float(np.angle(velocities.mean(), deg=True))
+    level = np.mean(change.speed_factor * np.exp(1j * np.radians(change.added_angle)))
+    if entry.axes == "instrument":
+        rise = np.mean(change.speed_factor) * np.tan(np.radians(tilt))
+        tilt = np.degrees(np.arctan2(rise, abs(level)))
+    return np.array([angle + np.angle(level, deg=True), tilt])
 
 
 def _stride(

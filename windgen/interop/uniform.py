@@ -76,6 +76,8 @@ def _doubts(field: Field, point: int, is_chosen: bool) -> Iterator[str]:
             "the file's linear shear is right only if InflowWind's input has a RefLength of "
             f"{_shear(mean).diameter:g} m"
         )
+        if any(hub := _shear(mean).hub):
+            yield "InflowWind's origin stands for the hub, at x = {:g}, y = {:g} m".format(*hub)
     if field.speed_factor is not None and field.speed_factor.ndim == 2:
         yield (
             "a downburst differs from place to place, and this format spreads one point's wind "

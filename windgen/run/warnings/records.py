@@ -26,7 +26,8 @@ def before_run(plan: WindPlan) -> Iterator[str]:
                 f"{where} has a mean of {means['u']:.3g} m/s and the profile {speed:.3g} m/s; the "
                 "field takes its fluctuation only. See `profile: measured`, and check its `units`"
             )
-        if sideways > _SKEW_WORTH_A_WARNING * speed and not record.keeps_mean:
+        is_skew = sideways > _SKEW_WORTH_A_WARNING * speed and not plan.mean.wind.weather.form.turns
+        if is_skew and not record.keeps_mean:
             yield (
                 f"{where} has a mean v or w, so it is not in the axes of the mean wind; add "
                 "`axes: instrument`"

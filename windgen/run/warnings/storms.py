@@ -13,6 +13,7 @@ _FACTOR_WORTH_A_WARNING = 2.0
 _FEWEST_STEPS_OF_AN_EVENT = 20
 # In sigmas of the target. True gusts stay within about five.
 _STRAY_GUST = 7.0
+_STRAY_SIGMA = 1.5
 _GROWTH_OF_A_MISFIT = 1.2
 
 
@@ -52,6 +53,9 @@ def before_run(plan: WindPlan) -> Iterator[str]:
 def notes(plan: WindPlan) -> Iterator[str]:
     if _has_turned_gusts(plan) and plan.mean.survey.strongest_turn <= _TURN_WORTH_A_WARNING:
         yield "u and v turn with the wind; coherence and lags stay those of site.flow_angle"
+    for name, variances in plan.stationary_variances.items():
+        if len(variances) > 1 and variances.any() and np.allclose(*variances[[0, -1], 0], 1e-3, 0):
+            yield f"the spectrum of {name} has one sigma at all speeds, so its gusts do not grow"
     has_design_events = not all(each.is_weather for each in plan.mean.wind.events)
     if has_design_events and plan.conditioning:
         yield "the IEC's events are put on top of the records, so the field departs from them"
@@ -71,25 +75,24 @@ def _has_turned_gusts(plan: WindPlan) -> bool:
 
 def _record_warnings(plan: WindPlan) -> Iterator[str]:
     """Whatever part of a record's trend the storm lacks is taken for gusts."""
-    if not plan.mean.wind.weather.form.varying:
+    if not (plan.conditioning and plan.mean.wind.weather.form.varying):
         return
-    for record, (point, speeds, _, stride, _) in zip(
-        plan.config.measurements, plan.measured, strict=True
-    ):
+    for record, (point, speeds, *_) in zip(plan.config.measurements, plan.measured, strict=True):
         names = [name for name in speeds if name in plan.target.components]
         given, left = (sum(np.var(own[n]) for n in names) for own in (record.speeds, speeds))
-        is_stray = any(
-            (
-                np.abs(np.subtract(speeds[name], np.mean(speeds[name])))
-                > _STRAY_GUST * _sigmas(plan, name, point)[::stride]
-            ).any()
-            for name in names
-        )
-        if is_stray or left > _GROWTH_OF_A_MISFIT * given:
+        # A spectrum that was estimated from the record has grown with its misfit.
+        is_stray = left > _GROWTH_OF_A_MISFIT * given + 1e-6
+        for name in names:
+            if (sigmas := _sigmas(plan, name, point)).all():
+                gusts = plan.conditioning.records[plan.target.channel(name, point)] / sigmas
+                is_stray |= (
+                    np.nanmax(np.abs(gusts)) > _STRAY_GUST or np.nanstd(gusts) > _STRAY_SIGMA
+                )
+        if is_stray:
             yield (
-                f"the record at {list(record.at or ())} does not follow the storm's mean wind. The "
-                "field takes the difference for gusts, and spreads it to the points nearby; check "
-                "the storm's speeds, angles and times against the record"
+                f"the record at {list(record.at or ())} does not follow the storm's mean wind "
+                "within the spectra's gusts. The field takes the difference for gusts, and spreads "
+                "it to the points nearby; check the storm's speeds, angles and times against it"
             )
 
 

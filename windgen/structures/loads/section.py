@@ -21,6 +21,7 @@ from windgen.wind.points import PointGroup, points_named
 
 _TURNS_TRIED = 24
 _TURN_OF_A_SECTION = 10.0
+_STEEPEST_ATTACK = 20.0
 
 
 class Loads(Parameters):
@@ -136,12 +137,12 @@ def _fit(name: str, model: WindLoad, groups: Sequence[PointGroup], wind: MeanWin
             f"turbulence.{' and turbulence.'.join(missing)}{remedy}",
         )
     needed = [each for each in model.components(turned.sheltered()) if each not in model.neglect]
-    doubts += [f"{name} {each}" for each in _turning_doubts(model, turned, needed, wind)]
+    doubts += [f"{name} {each}" for each in _direction_doubts(model, turned, needed, wind)]
     present = [each for each in needed if each in wind.components]
     return LoadedGroup(model, points, sections, present, len(chains), _source(name, groups), doubts)
 
 
-def _turning_doubts(
+def _direction_doubts(
     model: WindLoad, turned: Sections, needed: list[str], wind: MeanWind
 ) -> Iterator[str]:
     if missing := [each for each in needed if each not in wind.components]:
@@ -149,11 +150,19 @@ def _turning_doubts(
             f"also feels {' and '.join(missing)} as the wind turns, and the field has none, so its "
             f"gusts are too weak; simulate it, or write neglect: [{', '.join(missing)}]"
         )
+    if not isinstance(model, Buffeting):
+        return
     drag = turned.drag_direction
     is_kept = np.vecdot(drag, drag[:, :1]) > np.cos(np.radians(_TURN_OF_A_SECTION))
     is_along = turned.is_along_wind
-    if isinstance(model, Buffeting) and not (is_kept | is_along | is_along[:, :1]).all():
+    if not (is_kept | is_along | is_along[:, :1]).all():
         yield "meets the turning wind from different sides, and has the same coefficients for all"
+    attack = np.degrees(np.abs(turned.incidence)).max(where=~is_along, initial=0)
+    if attack > _STEEPEST_ATTACK and any(c.slope for c in (model.drag, model.lift, model.moment)):
+        yield (
+            f"has an angle of attack of up to {attack:.0f} degrees, as the inclined wind blows "
+            "nearly along it or steeply; its coefficients' slopes hold only for small ones"
+        )
 
 
 def _source(name: str, groups: Sequence[PointGroup]) -> dict[str, str]:
