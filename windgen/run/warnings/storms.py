@@ -54,7 +54,8 @@ def notes(plan: WindPlan) -> Iterator[str]:
     if _has_turned_gusts(plan) and plan.mean.survey.strongest_turn <= _TURN_WORTH_A_WARNING:
         yield "u and v turn with the wind; coherence and lags stay those of site.flow_angle"
     for name, variances in plan.stationary_variances.items():
-        if len(variances) > 1 and variances.any() and np.allclose(*variances[[0, -1], 0], 1e-3, 0):
+        slow, fast = variances[[0, -1], 0]
+        if len(variances) > 1 and slow.any() and np.allclose(slow, fast, rtol=1e-3, atol=0):
             yield f"the spectrum of {name} has one sigma at all speeds, so its gusts do not grow"
     has_design_events = not all(each.is_weather for each in plan.mean.wind.events)
     if has_design_events and plan.conditioning:
