@@ -23,7 +23,8 @@ from windgen.version import __version__
 
 if TYPE_CHECKING:
     from windgen.config import Config, load_config
-    from windgen.storage.field import Field, open_field
+    from windgen.storage.field import Field
+    from windgen.storage.field_file import open_field
 
 __all__ = [
     "Config",
@@ -54,7 +55,7 @@ _MODULES = {
     "Config": "config",
     "load_config": "config",
     "Field": "storage.field",
-    "open_field": "storage.field",
+    "open_field": "storage.field_file",
 }
 
 

@@ -266,7 +266,7 @@ def compute_loads(
     ((24, 6000), (24,))
     """
     from windgen.config.stored import StoredConfig
-    from windgen.storage.field import as_field
+    from windgen.storage.field_file import as_field
     from windgen.storage.results import Results
     from windgen.structures.loads.file import write_loads
     from windgen.structures.loads.section import Loads, MeanWind, fit_loads
@@ -316,7 +316,7 @@ def turbine_response(
     """
     from windgen.config.site import Site
     from windgen.config.stored import StoredConfig
-    from windgen.storage.field import as_field
+    from windgen.storage.field_file import as_field
     from windgen.storage.results import Results
     from windgen.structures.turbine.file import write_response
     from windgen.structures.turbine.section import Turbine
@@ -573,7 +573,7 @@ def identify(
 
     from windgen._util.progress import progress as shown
     from windgen.config.stored import StoredConfig
-    from windgen.storage.field import as_field
+    from windgen.storage.field_file import as_field
     from windgen.waves.identify import search, stored_phases, tabulated_phases
     from windgen.waves.sea import Waves
 
@@ -705,7 +705,7 @@ def _job(
 
 @contextmanager
 def _opened(source: PathLike | Field | Results) -> Iterator[Field | Results]:
-    from windgen.storage.field import as_field
+    from windgen.storage.field_file import as_field
     from windgen.storage.hdf5 import content_of
     from windgen.storage.results import Results
 

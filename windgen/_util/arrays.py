@@ -25,3 +25,10 @@ def as_mask(run: range, count: int) -> Array:
     mask = np.zeros(count, bool)
     mask[run.start : run.stop] = True
     return mask
+
+
+def rotated(x: Array, y: Array, degrees: Array | float) -> tuple[Array, Array]:
+    """The vector (x, y) turned counter-clockwise. Single precision stays single."""
+    dtype = np.result_type(x, np.float32)
+    cos, sin = (np.asarray(each(np.radians(degrees)), dtype) for each in (np.cos, np.sin))
+    return x * cos - y * sin, x * sin + y * cos

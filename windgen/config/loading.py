@@ -21,7 +21,8 @@ from windgen.config.standard import StandardMerge, with_standard
 from windgen.config.yaml_reader import read_yaml
 from windgen.errors import InputError
 from windgen.models.parameters import Problem, Problems, problems_of
-from windgen.storage.field import Field, open_field
+from windgen.storage.field import Field
+from windgen.storage.field_file import open_field
 from windgen.storage.hdf5 import is_hdf5
 from windgen.storage.records import stored_speeds
 from windgen.tables.encoding import decode, encoding_warnings, read_bytes, within_limit

@@ -15,7 +15,7 @@ from windgen.run.file_format import FileFormat
 from windgen.run.plan import Plan, sample_bytes
 from windgen.run.realization import WrittenFile, field_of, generate
 from windgen.storage.atomic import check_destination, check_space
-from windgen.storage.field import chunks_of
+from windgen.storage.field_file import chunks_of
 from windgen.storage.hdf5 import scratch_arrays
 from windgen.storage.selection import Selection
 from windgen.synthesis.process import Progress

@@ -11,7 +11,7 @@ from windgen._util.ranges import pieces_within
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, Option, register
 from windgen.interop.inlet import Inlet, find_inlet
-from windgen.storage.field import stored_change
+from windgen.storage.field import varying_parts
 from windgen.storage.hub import without_added
 from windgen.storage.wind_at import WindAt
 from windgen.version import __version__
@@ -80,7 +80,7 @@ class OpenFoam(Exporter):
             for step, plane in enumerate(self._planes(wind, mean, steps, inlet)):
                 (time := folder / f"{step * dt:.12g}").mkdir()
                 (time / "U").write_text(_vectors(plane, 8), "ascii")
-        if inlet and stored_change(field).varying:
+        if inlet and varying_parts(field):
             self.warnings.append(
                 "the flux follows the varying mean wind, which adds a pressure of the domain's "
                 "length times dU/dt"

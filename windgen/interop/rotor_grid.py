@@ -13,7 +13,7 @@ from windgen._util.ranges import as_slice, pieces_within
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, Option
 from windgen.interop.rotor_mesh import Mesh, find_mesh
-from windgen.storage.field import Field, is_periodic, stored_change
+from windgen.storage.field import Field, is_periodic, varying_parts
 from windgen.storage.hub import hub_of, without_added
 from windgen.storage.wind_at import WindAt
 from windgen.synthesis.resources import Result, Workers, workers
@@ -160,7 +160,7 @@ class GridExporter(Exporter):
         if self.given.get("periodic") and not periodic:
             self.warnings.append("the file is marked periodic, but its wind jumps where it repeats")
         periodic = self.given.get("periodic", periodic)
-        if stored_change(wind).varying and not (periodic or self.wraps_round):
+        if varying_parts(wind) and not (periodic or self.wraps_round):
             self.warnings.append(
                 "the file is not periodic, so InflowWind starts half the grid's width into it, and "
                 f"the wind changes {np.ptp(mesh.y) / 2 / speed:.4g} s early at x = 0; allow for "

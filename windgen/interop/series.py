@@ -13,7 +13,7 @@ from windgen._util.ranges import as_slice, pieces_within
 from windgen.errors import InputError
 from windgen.interop.exporter import Exporter, Option
 from windgen.interop.units import UnitSystem
-from windgen.storage.field import Field, stored_change
+from windgen.storage.field import Field
 from windgen.storage.results import NODAL, Series
 from windgen.storage.velocity import series_for
 
@@ -125,7 +125,7 @@ class SeriesExporter(Exporter):
         if isinstance(self.source, Field):
             columns = self._columns(series_for(self.source, self.selection))
             paths = {each.series.path for each in columns.chosen}
-            if stored_change(self.source).turns and paths & {"u", "v"}:
+            if self.source.added_angle is not None and paths & {"u", "v"}:
                 self.warnings.append(
                     "u and v turn with the mean wind; for fixed axes, use --components vx,vy,vz"
                 )

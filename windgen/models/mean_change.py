@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windgen._util.arrays import Array
+from windgen._util.arrays import Array, rotated
 
 
 class MeanChange(NamedTuple):
@@ -62,13 +62,8 @@ def _turned(
 ) -> tuple[Array, Array, Array]:
     """A velocity in inclined wind axes, turned about the vertical."""
     if is_inclined := inclination.any():
-        u, w = _rotated(u, w, inclination)
-    u, v = _rotated(u, v, degrees)
+        u, w = rotated(u, w, inclination)
+    u, v = rotated(u, v, degrees)
     if is_inclined:
-        u, w = _rotated(u, w, -inclination)
+        u, w = rotated(u, w, -inclination)
     return u, v, w
-
-
-def _rotated(first: Array, second: Array, degrees: Array) -> tuple[Array, Array]:
-    cos, sin = (np.asarray(each(np.radians(degrees)), first.dtype) for each in (np.cos, np.sin))
-    return first * cos - second * sin, first * sin + second * cos

@@ -1,9 +1,10 @@
 """Wind whose mean speed or direction varies in time, at all points at once."""
 
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
 from windgen._util.arrays import Array
@@ -16,29 +17,55 @@ _Speed = Annotated[Number, Field(ge=0.1, le=300)]
 _Angle = Annotated[Number, Field(ge=-3600, le=3600)]
 _START_TIME = Field(0.0, description="In s.")
 _END_TIME = Field(None, description="In s. Default: the end of the record.")
-_TIMES = Field(None, description="Ascending, in s.")
 
 
-class SpeedHistory(Model):
+class _History:
+    """Straight lines between corners. It declares no keys, so each model keeps its own order."""
+
+    def corners(self, duration: float) -> tuple[ArrayLike, ArrayLike]:
+        """Their times and values."""
+        raise NotImplementedError
+
+    def at(self, time: Array, duration: float) -> Array:
+        times, values = self.corners(duration)
+        return np.interp(time, np.array(times), np.array(values))
+
+    def span(self) -> tuple[float, float]:
+        """The times that it describes."""
+        return -np.inf, np.inf
+
+
+class _RampHistory(_History):
+    if TYPE_CHECKING:
+        start_time: float
+        end_time: float | None
+
+    def conflicts(self) -> Iterator[Problem]:
+        if self.end_time is not None and self.end_time <= self.start_time:
+            yield Problem(("end_time",), f"must be after start_time ({self.start_time:g} s)")
+
+    def _times(self, duration: float) -> tuple[float, float]:
+        end = max(duration, self.start_time) if self.end_time is None else self.end_time
+        return self.start_time, end
+
+
+class _TabulatedHistory(_History, Tabulated):
+    times: tuple[Number, ...] | None = Field(None, description="Ascending, in s.")
+
+    def corners(self, duration: float) -> tuple[ArrayLike, ArrayLike]:
+        times, values = (getattr(self, key) for key in self.columns)
+        return times, values
+
+    def span(self) -> tuple[float, float]:
+        return min(self.times or ()), max(self.times or ())
+
+
+class SpeedHistory(_History, Model):
     """The mean speed at `site.height` against time."""
 
-    def at(self, time: Array, duration: float) -> Array:
-        raise NotImplementedError
 
-    def span(self) -> tuple[float, float]:
-        """The times that it describes."""
-        return -np.inf, np.inf
-
-
-class DirectionHistory(Model):
+class DirectionHistory(_History, Model):
     """Degrees added to `site.flow_angle` against time. Positive is counter-clockwise."""
-
-    def at(self, time: Array, duration: float) -> Array:
-        raise NotImplementedError
-
-    def span(self) -> tuple[float, float]:
-        """The times that it describes."""
-        return -np.inf, np.inf
 
     def misses(self, duration: float) -> bool:
         """Whether its whole turn lies outside the record."""
@@ -50,17 +77,8 @@ class DirectionHistory(Model):
         return 0.0
 
 
-def _ramp_problems(start: float, end: float | None) -> Iterator[Problem]:
-    if end is not None and end <= start:
-        yield Problem(("end_time",), f"must be after start_time ({start:g} s)")
-
-
-def _ramp_times(start: float, end: float | None, duration: float) -> list[float]:
-    return [start, max(duration, start) if end is None else end]
-
-
 @register
-class Ramp(SpeedHistory):
+class Ramp(_RampHistory, SpeedHistory):
     """From one speed to another along a straight line, and steady before and after."""
 
     name = "ramp"
@@ -69,32 +87,21 @@ class Ramp(SpeedHistory):
     start_time: Number = _START_TIME
     end_time: Number | None = _END_TIME
 
-    def conflicts(self) -> Iterator[Problem]:
-        return _ramp_problems(self.start_time, self.end_time)
-
-    def at(self, time: Array, duration: float) -> Array:
-        times = _ramp_times(self.start_time, self.end_time, duration)
-        return np.interp(time, times, [self.start_speed, self.end_speed])
+    def corners(self, duration: float) -> tuple[ArrayLike, ArrayLike]:
+        return self._times(duration), (self.start_speed, self.end_speed)
 
 
 @register
-class TableHistory(Tabulated, SpeedHistory):
+class TableHistory(_TabulatedHistory, SpeedHistory):
     """Straight lines join the rows, which must span the record. A file has time and speed."""
 
     name = "table"
     columns: ClassVar = {"times": "time", "speeds": "speed"}
-    times: tuple[Number, ...] | None = _TIMES
     speeds: tuple[_Speed, ...] | None = Field(None, description="In m/s.")
-
-    def at(self, time: Array, duration: float) -> Array:
-        return np.interp(time, np.array(self.times), np.array(self.speeds))
-
-    def span(self) -> tuple[float, float]:
-        return min(self.times or ()), max(self.times or ())
 
 
 @register
-class DirectionRamp(DirectionHistory):
+class DirectionRamp(_RampHistory, DirectionHistory):
     """From one angle to another at an even rate, and steady before and after."""
 
     name = "ramp"
@@ -103,34 +110,23 @@ class DirectionRamp(DirectionHistory):
     start_time: Number = _START_TIME
     end_time: Number | None = _END_TIME
 
-    def conflicts(self) -> Iterator[Problem]:
-        return _ramp_problems(self.start_time, self.end_time)
-
-    def at(self, time: Array, duration: float) -> Array:
-        times = _ramp_times(self.start_time, self.end_time, duration)
-        return np.interp(time, times, [self.start_angle, self.end_angle])
+    def corners(self, duration: float) -> tuple[ArrayLike, ArrayLike]:
+        return self._times(duration), (self.start_angle, self.end_angle)
 
     def misses(self, duration: float) -> bool:
-        start, end = _ramp_times(self.start_time, self.end_time, duration)
+        start, end = self._times(duration)
         return start >= duration or end <= 0
 
 
 @register
-class DirectionTable(Tabulated, DirectionHistory):
+class DirectionTable(_TabulatedHistory, DirectionHistory):
     """Straight lines join the rows, which must span the record. A file has time and angle."""
 
     name = "table"
     columns: ClassVar = {"times": "time", "angles": "angle"}
-    times: tuple[Number, ...] | None = _TIMES
     angles: tuple[_Angle, ...] | None = Field(
         None, description="In degrees. They do not wrap round: after 350 comes 370, not 10."
     )
-
-    def at(self, time: Array, duration: float) -> Array:
-        return np.interp(time, np.array(self.times), np.array(self.angles))
-
-    def span(self) -> tuple[float, float]:
-        return min(self.times or ()), max(self.times or ())
 
     @property
     def largest_step(self) -> float:

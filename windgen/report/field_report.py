@@ -9,7 +9,7 @@ from windgen.report.charts import PairCharts
 from windgen.report.page import Page
 from windgen.report.pictures import layout_figure, space_time_figure, storm_figure
 from windgen.storage.description import describe
-from windgen.storage.field import stored_change
+from windgen.storage.field import varying_parts
 from windgen.storage.results import field_series
 from windgen.storage.selection import rows_named
 from windgen.verification.ensemble import Ensemble
@@ -79,7 +79,7 @@ def _add_charts(page: Page, ensemble: Ensemble, points: list[int]) -> None:
             page.add("h2", "The field")
             picture = space_time_figure(field, gusty)
             page.add_figure("field", picture, "Each point's fluctuation against time")
-        if stored_change(field).varying:
+        if varying_parts(field):
             _add_storm(page, ensemble, points)
     if ensemble.records:
         measured = ", ".join(map(str, sorted({point for _, point in ensemble.records})))

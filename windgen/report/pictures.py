@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from windgen.storage.field import Field, mean_change, stored_change
+from windgen.storage.field import Field, mean_change
 
 _MOST_ROWS = 400
 _MOST_STEPS = 2400
@@ -75,7 +75,7 @@ def space_time_figure(field: Field, components: Sequence[str]) -> Figure:
 
 def storm_figure(field: Field, component: str, points: Sequence[int]) -> Figure:
     """The first point has its gusts too, and the others only their mean wind."""
-    turns, rows = stored_change(field).turns, np.array(points[:_MOST_MEANS])
+    turns, rows = field.added_angle is not None, np.array(points[:_MOST_MEANS])
     figure = Figure(figsize=(11, 5.4 if turns else 3.2), layout="constrained")
     charts = figure.subplots(1 + turns, sharex=True, squeeze=False)[:, 0]
     shown = slice(None, None, -(-len(field.time) // (10 * _MOST_STEPS)))

@@ -7,7 +7,7 @@ from windgen.errors import InputError
 from windgen.run.plan import Plan, file_bytes
 from windgen.run.realization import WrittenFile, run_to_file
 from windgen.storage.atomic import check_destination
-from windgen.storage.field import open_field
+from windgen.storage.field_file import open_field
 from windgen.storage.hdf5 import is_cut_short
 from windgen.synthesis.process import Progress
 

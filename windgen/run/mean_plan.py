@@ -9,7 +9,7 @@ import numpy as np
 
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice, overlap, pieces, pieces_within
-from windgen.storage.field import MEAN_CHUNK
+from windgen.storage.field_file import MEAN_CHUNK
 from windgen.synthesis.grid import Grid
 from windgen.synthesis.resources import workers
 from windgen.wind.varying_mean import VaryingMean
@@ -42,6 +42,9 @@ class MeanPlan:
     def __init__(self, wind: VaryingMean, positions: Array, grid: Grid) -> None:
         self.wind = wind
         self._positions, self._grid = positions, grid
+        self.scales_gusts = "speed_factor" in wind.form.varying
+        self.scales_each_point = "speed_factor" in wind.local_parts
+        """Whether that factor differs between points, as in a downburst."""
         self.in_time: dict[str, Array] = {}
         """The parts that are the same at all points."""
         if wind.form.varying.keys() - wind.local_parts:
@@ -56,7 +59,7 @@ class MeanPlan:
 
     def speed_factor(self, points: Indices) -> Array:
         """Shaped (point, time), or (time) if it is the same at all points."""
-        if "speed_factor" in self.wind.local_parts:
+        if self.scales_each_point:
             return self.parts(points)["speed_factor"]
         return self.in_time.get("speed_factor", np.ones(self._grid.steps))
 

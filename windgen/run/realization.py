@@ -14,7 +14,8 @@ from windgen._util.text import format_size
 from windgen.errors import InputError
 from windgen.run.histories import Moments, histories
 from windgen.run.plan import Plan, sample_bytes
-from windgen.storage.field import Field, lay_out, record_repairs
+from windgen.storage.field import Field
+from windgen.storage.field_file import lay_out, record_repairs
 from windgen.storage.hdf5 import create_file, put_rows
 from windgen.storage.records import as_arrays, write_records
 from windgen.synthesis.process import Progress

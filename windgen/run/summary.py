@@ -42,7 +42,7 @@ def summarise(plan: Plan, file_bytes: int, result: WrittenFile | None = None) ->
     if plan.wind and plan.wind.speed_factor is not None:
         speeds = plan.wind.speed_factor * plan.wind.target.layout.flow.speed
         summary["speed_range"] = [float(speeds.min()), float(speeds.max())]
-    elif plan.wind and "speed_factor" in plan.wind.mean.wind.local_parts:
+    elif plan.wind and plan.wind.mean.scales_each_point:
         summary["speed_range"] = [plan.wind.mean.survey.lowest, plan.wind.mean.survey.highest]
     if plan.wind and (turns := plan.wind.mean.in_time.get("added_angle")) is not None:
         summary["turn_range"] = [float(turns.min()), float(turns.max())]

@@ -64,7 +64,7 @@ class WindPlan:
         """Of the latest realisation's components at the hub, before they were mixed."""
 
     def _conditioning(self) -> Conditioning | StormConditioning:
-        if "speed_factor" not in self.mean.wind.form.varying:
+        if not self.mean.scales_gusts:
             return Conditioning(self.measured, self.target, self.grid)
         shares = self.blend.shares(self.mean.in_time["speed_factor"]) if self.blend else np.ones(1)
         steady = self.target.layout.speed[self.target.layout.place_of]
@@ -191,7 +191,7 @@ class WindPlan:
         """Averaged over time, and without the effect of any records."""
         parts = [np.tensordot(self.mixture(), own, 1) for own in self.stationary_variances.values()]
         whole, resolved = np.swapaxes(parts, 0, 1)
-        if "speed_factor" in self.mean.wind.local_parts:
+        if self.mean.scales_each_point:
             whole, resolved = (
                 each * self.mean.survey.squared_factors for each in (whole, resolved)
             )

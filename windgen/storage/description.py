@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from windgen._util.text import aligned, format_span, format_steps
-from windgen.storage.field import Field, sample_type, stored_change, wind_components
+from windgen.storage.field import Field, sample_type, varying_parts, wind_components
 from windgen.storage.hdf5 import value_range
 from windgen.storage.results import Results, Series
 from windgen.synthesis.accuracy import QUANTITIES, variance_errors
@@ -39,11 +39,10 @@ def facts(field: Field) -> dict[str, Any]:
         "groups": dict(Counter(field.group)),
         "gauges": len(field.gauge_x),
         "ranges": {
-            name: [float(values.min()), float(values.max())]
-            for name in ("x", "y", "z", "mean_speed", "gauge_x")
+            name: value_range(values)
+            for name in ("x", "y", "z", "mean_speed", "gauge_x", *varying_parts(field))
             if len(values := getattr(field, name))
-        }
-        | {name: value_range(part) for name, part in stored_change(field).varying.items()},
+        },
     }
 
 

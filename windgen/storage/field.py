@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext
 from copy import copy
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,24 +14,16 @@ from windgen._util.arrays import Array, Indices
 from windgen._util.lazy import h5py
 from windgen._util.text import Words, aligned
 from windgen.errors import InputError
-from windgen.models.mean_change import MeanChange
 from windgen.storage.hdf5 import (
-    FORMAT_VERSION,
     Location,
-    add_axis,
-    add_dataset,
-    add_index,
-    add_time_axis,
-    content_of,
-    name_coordinates,
-    open_file,
-    plain_attributes,
     row_reader,
 )
 
 if TYPE_CHECKING:
     import xarray
     from matplotlib.figure import Figure
+
+    from windgen.models.mean_change import MeanChange
 
 POINT_DATA = {
     "x": ("m", "x coordinate"),
@@ -47,15 +37,13 @@ POINT_DATA = {
 }
 MEASURED_GROUP = "measurements"
 """The group of the points that were added for records, and the HDF5 group of their samples."""
-_REQUIRED_ATTRIBUTES = {"config", "seed", "realization", "method", "scheme", "dt", "title"}
-_TEXTS = ("group", "name")
-POINT_COORDINATES = ("x", "y", "z", *_TEXTS)
+TEXTS = ("group", "name")
+POINT_COORDINATES = ("x", "y", "z", *TEXTS)
 MEAN_CHANGES = {
     "speed_factor": ("1", "factor on mean_speed at each time"),
     "added_speed": ("m s-1", "added to mean_speed times any speed_factor"),
     "added_angle": ("degree", "added to flow_angle"),
 }
-MEAN_CHUNK = 32, 512
 GAUGE_X = ("m", "x coordinate of the gauge")
 COMPONENTS = {
     "u": ("m s-1", "velocity fluctuation along the mean wind"),
@@ -136,7 +124,7 @@ class Field(Mapping[str, Any]):
     ) -> Field:
         """Without wind there are no points, and without waves no gauges."""
         empty: dict[str, Any] = {
-            key: [] if key in _TEXTS else np.empty(0) for key in (*POINT_DATA, "gauge_x")
+            key: [] if key in TEXTS else np.empty(0) for key in (*POINT_DATA, "gauge_x")
         }
         values = empty | {key: copy(each) for key, each in coordinates.items()}
         values |= {name: each for name, each in histories.items() if name in MEAN_CHANGES}
@@ -276,16 +264,18 @@ def stored_sections(field: Field) -> dict[str, Any]:
     return yaml.load(field.attrs["config"], getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
-def stored_change(field: Field) -> MeanChange:
-    """With the field's own datasets, unread."""
-    parts = {name: getattr(field, name) for name in MEAN_CHANGES}
-    return MeanChange(**{name: part for name, part in parts.items() if part is not None})
+def varying_parts(field: Field) -> dict[str, Any]:
+    """The datasets by which its mean wind varies, unread."""
+    return {name: part for name in MEAN_CHANGES if (part := getattr(field, name)) is not None}
 
 
 def mean_change(field: Field, points: Indices, steps: slice = slice(None)) -> MeanChange:
+    # Importing the models would slow `info` and `open_field`.
+    from windgen.models.mean_change import MeanChange
+
     parts = {
         name: part[steps] if part.ndim == 1 else row_reader(points)(part, steps)
-        for name, part in stored_change(field).varying.items()
+        for name, part in varying_parts(field).items()
     }
     return MeanChange(**parts)
 
@@ -299,112 +289,3 @@ def is_periodic(field: Field, component: str = "u") -> bool:
     period = field.attrs.get("sea_period" if component == "eta" else "period", np.inf)
     periods = len(field.time) * field.attrs["dt"] / period
     return bool(periods > 0.5 and abs(periods - round(periods)) < 1e-9)
-
-
-def open_field(path: str | os.PathLike[str]) -> Field:
-    """Opens a file that `simulate` wrote. Close it afterwards, or use it in a `with` block.
-
-    Parameters
-    ----------
-    path : str or path-like
-
-    Returns
-    -------
-    Field
-        Its histories are read when they are sliced.
-
-    Examples
-    --------
-    >>> (path,) = windgen.simulate_to_file(windgen.example_configs()["eurocode"])
-    >>> with windgen.open_field(path) as field:
-    ...     field["u"][:, :600].shape
-    (24, 600)
-    """
-    path = Path(path).expanduser()
-    if (content := content_of(path)) != "field":
-        raise InputError(f"{path} was written by `windgen {content}`; give the field itself")
-    return field_in(open_file(path), path)
-
-
-def field_in(file: h5py.File, path: Path) -> Field:
-    try:
-        components = {name: file[name] for name in COMPONENTS if name in file}
-        changes = {name: file[name] for name in MEAN_CHANGES if name in file}
-        local = {name: each for name, each in changes.items() if each.ndim == 2}
-        keys = [*POINT_DATA] if components.keys() - {"eta"} else []
-        keys += ["gauge_x"] if "eta" in components else []
-        keys += [name for name in changes if name not in local]
-        coordinates = {
-            key: file[key].asstr()[:].tolist() if key in _TEXTS else file[key][:] for key in keys
-        }
-        attrs = plain_attributes(file.attrs)
-        if not components or not attrs.keys() >= _REQUIRED_ATTRIBUTES:
-            raise KeyError
-        measured = file.get(MEASURED_GROUP, {})
-        records = {name: measured[name] for name in COMPONENTS if name in measured}
-        return Field.of(file["time"][:], coordinates, components | local, attrs, records, file)
-    except (KeyError, OSError, RuntimeError, TypeError, ValueError):
-        file.close()
-        raise InputError(f"{path} does not hold a whole field") from None
-
-
-def as_field(source: str | os.PathLike[str] | Field) -> AbstractContextManager[Field]:
-    """For a `with` block, which closes the field only if it was opened here."""
-    if isinstance(source, Field):
-        source.require_open()
-        return nullcontext(source)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"expected a field or the path of one, got {type(source).__name__}")
-    return open_field(source)
-
-
-def lay_out(
-    file: h5py.File,
-    steps: int,
-    dt: float,
-    coordinates: Mapping[str, Any],
-    shapes: Mapping[str, int],
-    dtype: Any,
-) -> dict[str, h5py.Dataset]:
-    """Write the axes and the coordinates, and return an empty dataset for each of the shapes."""
-    time_axis = add_time_axis(file, steps, dt)
-    axes = {}
-    if "x" in coordinates:
-        points = add_index(file, "point", len(coordinates["x"]))
-        add_point_data(file, points, {key: coordinates[key] for key in POINT_DATA})
-        axes = dict.fromkeys(shapes, points)
-    for name in filter(coordinates.__contains__, MEAN_CHANGES):
-        add_dataset(file, name, [time_axis], *MEAN_CHANGES[name], data=coordinates[name])
-    if MEAN_CHANGES.keys() & {*shapes, *(coordinates.keys() - {"speed_factor"})}:
-        file.attrs["format_version"] = FORMAT_VERSION
-    chunks = chunks_of(shapes, steps)
-    if "eta" in shapes:
-        axes["eta"] = add_index(file, "gauge", shapes["eta"])
-        add_dataset(file, "gauge_x", [axes["eta"]], *GAUGE_X, data=coordinates["gauge_x"])
-    for name in shapes:
-        own, meaning = [axes[name], time_axis], (COMPONENTS | MEAN_CHANGES)[name]
-        dataset = add_dataset(file, name, own, *meaning, dtype=dtype, chunks=chunks.get(name))
-        name_coordinates(dataset, ["gauge_x"] if name == "eta" else POINT_COORDINATES)
-    return {name: file[name] for name in shapes}
-
-
-def chunks_of(shapes: Mapping[str, int], steps: int) -> dict[str, tuple[int, int]]:
-    """A change of the mean may be brief, and in chunks the rest of it need not be written."""
-    return {
-        name: (min(rows, MEAN_CHUNK[0]), min(steps, MEAN_CHUNK[1]))
-        for name, rows in shapes.items()
-        if name in MEAN_CHANGES
-    }
-
-
-def add_point_data(parent: h5py.Group, points: h5py.Dataset, data: Mapping[str, Any]) -> None:
-    for name, values in data.items():
-        add_dataset(parent, name, [points], *POINT_DATA[name], data=values)
-
-
-def record_repairs(file: h5py.File, repairs: Mapping[float, float]) -> None:
-    if repairs:
-        f, change = np.array(sorted(repairs.items())).T
-        group = file.create_group("repair", track_order=True)
-        axis = add_axis(group, "frequency", f, "Hz", "frequency of an indefinite coherence matrix")
-        add_dataset(group, "change", [axis], "1", "largest change in any coherence", data=change)

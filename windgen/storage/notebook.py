@@ -37,7 +37,7 @@ def as_dataset(field: Field) -> "xarray.Dataset":
         add(name, "point", getattr(field, name), *meaning)
     if len(field.gauge_x):
         add("gauge_x", "gauge", field.gauge_x, *layout.GAUGE_X)
-    for name, part in layout.stored_change(field).varying.items():
+    for name, part in layout.varying_parts(field).items():
         add(name, ("point", "time")[-part.ndim :], part, *layout.MEAN_CHANGES[name])
     for each in field_series(field):
         add(each.path, (each.row_kind, "time"), each.values, each.units, each.long_name)

@@ -15,12 +15,11 @@ from windgen.errors import InputError
 from windgen.models.events import Event
 from windgen.storage.field import (
     MEASURED_GROUP,
-    field_in,
     is_periodic,
-    stored_change,
     stored_sections,
     wind_components,
 )
+from windgen.storage.field_file import field_in
 from windgen.storage.hdf5 import FORMAT_VERSION, add_dataset, add_index
 from windgen.storage.hub import hub_of
 from windgen.storage.wind_at import WindAt
@@ -90,7 +89,7 @@ def field_records(path: Path, data: bytes, request: Request) -> RecordFile | Non
         places, records = list(columns), []
         chosen = request.choose_of_field(places)
         require_few_samples(len(names) * len(field.time) * len(chosen))
-        own = sorted({*names, "u", "v"}) if stored_change(field).turns else names
+        own = sorted({*names, "u", "v"}) if field.added_angle is not None else names
         for index, at in chosen:
             point = columns[places[index]]
             gusts = WindAt(field, names, np.array([point]), float).gusts(range(len(field.time)))

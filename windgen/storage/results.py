@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from windgen._util.arrays import Array, Indices
 from windgen._util.lazy import h5py
 from windgen._util.text import aligned, suggestion
 from windgen.errors import InputError
-from windgen.models.mean_change import MeanChange
 from windgen.storage.field import COMPONENTS, POINT_COORDINATES, Field, mean_change
 from windgen.storage.hdf5 import (
     Location,
@@ -26,6 +25,9 @@ from windgen.storage.hdf5 import (
     open_file,
     plain_attributes,
 )
+
+if TYPE_CHECKING:
+    from windgen.models.mean_change import MeanChange
 
 NODAL = ("fx", "fy", "fz", "mx", "my", "mz")
 _DETAILS = ("x", "y", "z", "length", "radius", "blade_index")

@@ -11,7 +11,8 @@ from windgen.config import Config, load_config
 from windgen.errors import InputError
 from windgen.run.plan import Plan
 from windgen.run.wind_plan import WindPlan
-from windgen.storage.field import Field, as_field
+from windgen.storage.field import Field
+from windgen.storage.field_file import as_field
 from windgen.verification import limits
 from windgen.verification.cross_spectra import (
     MixedComponents,
@@ -37,11 +38,11 @@ def wind_ensemble(fields: Sequence[Field], wind: WindPlan) -> Ensemble:
         equivalents = [deconditioned(ensemble, wind)]
         records = {wind.target.label(key): each for key, each in wind.conditioning.records.items()}
         ensemble = replace(ensemble, records=records)
-    if "speed_factor" in wind.mean.wind.form.varying:
+    if wind.mean.scales_gusts:
         parts = [TargetSpectra(target, wind.grid) for target in wind.stationary_targets]
         equivalents = demodulated(equivalents[0] if equivalents else ensemble, wind, parts)
         spectra = MixedSpectra(parts, wind.mixture())
-    if "speed_factor" in wind.mean.wind.local_parts:
+    if wind.mean.scales_each_point:
         spectra = ScaledPoints(spectra, wind.mean.speed_factor, wind.target.point_count)
     if wind.hub:
         matrix = wind.hub.mixing(wind.expected_hub_covariance)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windgen._util.arrays import Array, Indices, clusters
+from windgen._util.arrays import Array, Indices, clusters, rotated
 from windgen.models.flow import Flow, Pairs, Station
 from windgen.synthesis.process import Shift
 
@@ -42,8 +42,8 @@ class Layout(Places):
 
     def _wind_axes(self, offsets: Array, angle: Array, inclination: Array) -> tuple[Array, ...]:
         x, y, z = np.moveaxis(offsets, -1, 0)
-        level, across = _turned(x, y, angle)
-        along, up = _turned(level, z, inclination)
+        level, across = rotated(x, y, -angle)
+        along, up = rotated(level, z, -inclination)
         return tuple(
             np.where(np.abs(axis) > _SAME_PLACE, axis, 0.0) for axis in (along, across, up)
         )
@@ -71,8 +71,3 @@ class Layout(Places):
 
     def station(self, component: str, places: Indices) -> Station:
         return Station(component, self.z[places], self.speed[places], self.flow)
-
-
-def _turned(x: Array, y: Array, degrees: Array | float) -> tuple[Array, Array]:
-    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    return x * cos + y * sin, y * cos - x * sin

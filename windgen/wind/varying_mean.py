@@ -49,7 +49,7 @@ class VaryingMean:
             raise Problems(problems)
         return cls(flow, duration, nonstationary, sized)
 
-    @property
+    @cached_property
     def weather(self) -> "VaryingMean":
         """What measured records hold of it."""
         return replace(self, events=[each for each in self.events if each.is_weather])

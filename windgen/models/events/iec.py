@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from windgen._util.arrays import Array
+from windgen._util.arrays import Array, rotated
 from windgen.models.events.base import Event, EventSite, SteadyWind
 from windgen.models.mean_change import MeanChange
 from windgen.models.registry import Unsuitable, register
@@ -203,9 +203,8 @@ class Ews(IecEvent):
             distance = steady.z - steady.flow.height
         else:
             at_hub = steady.flow.angle_at(np.array([steady.flow.height]))
-            heading = np.radians(at_hub + change.added_angle)
             x, y = steady.x - self.hub[0], steady.y - self.hub[1]
-            distance = y * np.cos(heading) - x * np.sin(heading)
+            _, distance = rotated(x, y, -(at_hub + change.added_angle))
         slope = self.sign * self.amplitude / self.diameter * (1 - np.cos(2 * self._phase(time)))
         return change._replace(added_speed=change.added_speed + distance * slope)
 

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import filterfalse
 from pathlib import Path
 
@@ -12,7 +13,12 @@ from windgen.config import Config
 from windgen.config.sweep import Case, Sweep
 from windgen.errors import InputError
 from windgen.run.campaign.existing import CampaignOptions, DiskState
-from windgen.run.campaign.paths import default_pattern, refuse_shared_paths, template_of
+from windgen.run.campaign.paths import (
+    default_pattern,
+    refuse_shared_paths,
+    template_of,
+    with_set_name,
+)
 from windgen.run.campaign.table import FileTable
 from windgen.run.campaign.tasks import Tasks
 from windgen.run.file_format import FileFormat
@@ -53,23 +59,23 @@ class Campaign:
         if (files := count * len(sweep.cases)) > MAX_FILES:
             raise InputError(f"this makes {files:,} files; the limit is {MAX_FILES:,}")
         pattern = pattern or first.output.path or ("{name}" if sweep.cases[0].part else "")
+        patterns = [with_set_name(pattern, case) for case in sweep.cases]
+        self._formats = list(map(cache(format_of), patterns))
         folder = ""
-        if is_default := not pattern:
-            pattern = default_pattern(default_root.name, sweep.cases, count) + format_of("").ending
+        if not pattern:
+            stem = default_pattern(default_root.name, sweep.cases, count)
+            patterns = [stem + each.ending for each in self._formats]
             if default_root.parts[1:]:
                 folder = f"{default_root.parent}{os.sep}".replace("{", "{{").replace("}", "}}")
-        templates = [folder + template_of(pattern, case) for case in sweep.cases]
+        templates = [folder + each for each in map(template_of, patterns, sweep.cases)]
         self.tasks = Tasks(sweep.cases, templates, count, range(files))
-        names = {case.part.name if case.part else "{name}" for case in sweep.cases}
-        given = "" if is_default else pattern
-        self._formats = {name: format_of(given.replace("{name}", name)) for name in names}
         refuse_shared_paths(self.tasks)
         self.table: FileTable | None = None
         """What `select` found that this run should write after its files."""
 
     def format(self, case: Case) -> FileFormat:
         """A set's name may end the path, and so choose the format."""
-        return self._formats[case.part.name if case.part else "{name}"]
+        return self._formats[case.index]
 
     def config(self, case: Case, seeded: bool = True) -> Config:
         if self._latest[0] != case.index:

@@ -31,13 +31,15 @@ def default_pattern(stem: str, cases: Sequence[Case], realizations: int) -> str:
     return re.sub("[{}]", "_", stem) + suffix
 
 
+def with_set_name(pattern: str, case: Case) -> str:
+    return pattern.replace("{name}", case.part.name) if case.part else pattern
+
+
 def template_of(pattern: str, case: Case) -> str:
     """The case's path, as a format string that takes the realisation.
 
     `{site.speed}` or just `{speed}` becomes the case's value; `{realization:03}` pads.
     """
-    if case.part:
-        pattern = pattern.replace("{name}", case.part.name)
     endings = [key.rpartition(".")[2] for key in case.values]
     pairs = zip(endings, case.values.values(), strict=True)
     values = {ending: value for ending, value in pairs if endings.count(ending) == 1}

@@ -76,7 +76,7 @@ def notes(plan: Plan) -> Iterator[str]:
         place = ", ".join(f"{each:g}" for each in plan.config.all_points.positions[hub.point])
         storm = (
             "; its statistics are exact before the storm modulates them"
-            if "speed_factor" in plan.wind.mean.wind.form.varying
+            if plan.wind.mean.scales_gusts
             else ""
         )
         yield f"the hub is point {hub.point}, at [{place}]{storm}"

@@ -39,7 +39,7 @@ def before_run(plan: WindPlan) -> Iterator[str]:
             "lags between points stay those of site.flow_angle; if the turned wind governs, make "
             "its direction site.flow_angle and turn towards that"
         )
-    if "speed_factor" in mean.wind.local_parts and _has_gusts(plan):
+    if mean.scales_each_point and _has_gusts(plan):
         factor = mean.survey.strongest_factor
         if not 1 / _FACTOR_WORTH_A_WARNING < factor < _FACTOR_WORTH_A_WARNING:
             yield (
@@ -60,7 +60,7 @@ def notes(plan: WindPlan) -> Iterator[str]:
     has_design_events = not all(each.is_weather for each in plan.mean.wind.events)
     if has_design_events and plan.conditioning:
         yield "the IEC's events are put on top of the records, so the field departs from them"
-    if has_design_events and "speed_factor" in plan.mean.wind.form.varying:
+    if has_design_events and plan.mean.scales_gusts:
         yield "the IEC's events take their default sizes from site.speed, not from the storm's"
 
 

@@ -8,7 +8,8 @@ from windgen._util.arrays import Array
 from windgen._util.messages import log, warn
 from windgen._util.ranges import as_slice, pieces_within
 from windgen._util.text import aligned
-from windgen.storage.field import add_point_data, sample_type, stored_change
+from windgen.storage.field import sample_type, varying_parts
+from windgen.storage.field_file import add_point_data
 from windgen.storage.hdf5 import add_axis, add_dataset
 from windgen.storage.results import add_history
 from windgen.structures.job import Job
@@ -57,7 +58,7 @@ def write_loads(
                 warnings += groups[name].warnings
             rows.append([name, model.name, *facts])
     log.info("\n".join(aligned(rows)))
-    if groups and stored_change(field).varying:
+    if groups and varying_parts(field):
         log.info("note: static forces are those of the steady wind; the histories hold the rest")
     warn(warnings)
 
@@ -86,8 +87,8 @@ def _write_group(
         name: add_history(place, name, points, *_QUANTITIES[name], sample_type(field), values)
         for name, values in static.items()
     }
-    # In a varying wind, the sections' axes at each step take more memory than the gusts.
-    at_once = _VALUES_AT_ONCE // (10 if stored_change(field).varying else 1)
+    # Where the wind may turn or reverse, the sections' axes at each step outweigh the gusts.
+    at_once = _VALUES_AT_ONCE // (10 if varying_parts(field).keys() - {"speed_factor"} else 1)
     runs = pieces_within(range(len(group.points)), at_once, len(field.time))
     with workers(job.threads, job.threads) as pool:
         task = partial(less_static, job, group, loads.air_density)

@@ -5,7 +5,7 @@ import numpy as np
 from windgen._util.arrays import Array, Indices
 from windgen._util.ranges import as_slice
 from windgen.models.turbulence import COMPONENTS
-from windgen.storage.field import Field, mean_change, sample_type, stored_change
+from windgen.storage.field import Field, mean_change, sample_type, varying_parts
 from windgen.storage.hdf5 import get_rows
 from windgen.structures.job import Job
 from windgen.structures.loads.cross_sections import Sections
@@ -18,19 +18,26 @@ def less_static(job: Job, group: LoadedGroup, density: float, run: range) -> dic
     field, points, model = job.field, group.points[as_slice(run)], group.model
     steady = now = group.sections[as_slice(run), None]
     records = {name: get_rows(field[name], points) for name in group.components}
-    if is_varying := bool(stored_change(field).varying):
+    if is_varying := bool(varying_parts(field)):
         now, records = _in_varying_wind(field, points, steady, records)
     nothing = np.zeros((len(points), len(field.time)), sample_type(field))
     along, across = (
         _combined(records, dict(zip(COMPONENTS, np.moveaxis(shares, -1, 0), strict=True)), nothing)
         for shares in (now.along, now.across)
     )
-    forces = with_nodal(model.dynamic(now, density, Gusts(along, across, job.harmonics)), now)
-    if is_varying:
-        mean, static = (with_nodal(model.static(each, density), each) for each in (now, steady))
-        for name, values in forces.items():
-            values += mean[name] - static[name]
-    return forces
+    forces = model.dynamic(now, density, Gusts(along, across, job.harmonics))
+    if not is_varying:
+        return with_nodal(forces, now)
+    static = model.static(steady, density)
+    for name, mean in model.static(now, density).items():
+        forces[name] += mean - static[name]
+    nodal = with_nodal(forces, now)
+    # The static part turns with the wind too. Without a turn, these have no axis of time.
+    spread = {name: np.broadcast_to(each, now.incidence.shape) for name, each in static.items()}
+    turned, unturned = with_nodal(spread, now), with_nodal(static, steady)
+    for name in nodal.keys() - forces.keys():
+        nodal[name] += (turned[name] - unturned[name]).astype(nothing.dtype)
+    return nodal
 
 
 def _in_varying_wind(

@@ -163,6 +163,8 @@ def _filtered_gusts(
         times, time_of = np.unique((sections.width / fastest).ravel(), return_inverse=True)
         # Under a varying mean, the filters of a few speeds are blended.
         factor = np.maximum(sections.speed / fastest, _SLOWEST_BLENDED)
+        if np.ptp(factor, axis=0).max() < 1e-12:  # Then one row of shares serves all points.
+            factor = factor[:1]
         count = max(_FEWEST_BLENDED_SPEEDS, round(-_BLENDED_PER_E_FOLD * np.log(factor.min())))
         blend = SpeedBlend(factor.min(), 1.0, count)
         shares = blend.shares(factor)

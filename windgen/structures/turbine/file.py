@@ -1,6 +1,7 @@
 """The file of `windgen turbine`."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import h5py
 import numpy as np
@@ -39,6 +40,15 @@ _CASES = {
 _NODE_BYTES = 150
 _POINT_BYTES = 40
 _RECORDS_TO_FIT = 40
+
+
+class _MeanOnNodes(NamedTuple):
+    """The mean speed, and the shares of u and v that lie along the rotor's axis."""
+
+    speed: Array
+    share_of_u: Array
+    share_of_v: Array | None
+    """Only in a wind that turns."""
 
 
 def write_response(
@@ -96,20 +106,26 @@ def _wind(
         harmonics = job.harmonics(get_rows(field[name], points[used]))
         return interpolate(harmonics, weighting._replace(cells=cells), substeps, pool)
 
-    def speeds(points: Indices, weighting: CellWeights, steady: SteadyWind) -> Array:
-        change = mean.at(steady, time)
-        along = change.speed(steady.speed) + gusts("u", points, weighting)
-        along *= site.facing(steady.z, change.added_angle)
-        if change.turns and "v" in field:
-            skew = np.radians(site.skew(steady.z) + change.added_angle)
-            along -= gusts("v", points, weighting) * np.sin(skew)
+    def speeds(points: Indices, weighting: CellWeights, wind: _MeanOnNodes) -> Array:
+        along = (wind.speed + gusts("u", points, weighting)) * wind.share_of_u
+        if wind.share_of_v is not None and "v" in field:
+            along += gusts("v", points, weighting) * wind.share_of_v
         return along
+
+    def in_mean_wind(
+        weighting: CellWeights, steady: SteadyWind
+    ) -> tuple[CellWeights, _MeanOnNodes]:
+        """So that the nodes' positions are freed before the gusts take their memory."""
+        change, z = mean.at(steady, time), steady.z
+        across = -np.sin(np.radians(site.skew(z) + change.added_angle)) if change.turns else None
+        speed, facing = change.speed(steady.speed), site.facing(z, change.added_angle)
+        return weighting, _MeanOnNodes(speed, facing, across)
 
     heights = model.tower.nodes
     on_tower = site.on_tower(heights), site.steady_wind(np.zeros(1), heights[:, None])
     return (
-        speeds(placed.rotor_points, *site.on_blades(model.radii, time)),
-        speeds(placed.tower_points, *on_tower),
+        speeds(placed.rotor_points, *in_mean_wind(*site.on_blades(model.radii, time))),
+        speeds(placed.tower_points, *in_mean_wind(*on_tower)),
     )
 
 

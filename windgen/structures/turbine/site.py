@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windgen._util.arrays import Array, Indices
+from windgen._util.arrays import Array, Indices, rotated
 from windgen.models.events import SteadyWind
 from windgen.models.flow import Flow, Pairs
 from windgen.models.parameters import Problem, Problems
@@ -37,8 +37,7 @@ class TurbineSite:
     def _projected(self, positions: Array) -> Array:
         """Metres to the left of the hub and above it."""
         x, y, up = (positions - self._hub).T
-        cos, sin = np.cos(np.radians(self._heading)), np.sin(np.radians(self._heading))
-        left, downwind = y * cos - x * sin, x * cos + y * sin
+        downwind, left = rotated(x, y, -self._heading)
         radius = self._turbine.radius
         offsets = np.abs(downwind)[np.hypot(left, up) <= 1.5 * radius]
         if offsets.max(initial=0) > _MOST_OUT_OF_PLANE * radius:

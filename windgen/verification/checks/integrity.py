@@ -7,7 +7,7 @@ import numpy as np
 from windgen._util.arrays import Array
 from windgen._util.ranges import as_slice, pieces_within
 from windgen.run.mean_plan import MeanPlan
-from windgen.storage.field import Field, stored_change
+from windgen.storage.field import Field, varying_parts
 from windgen.verification.ensemble import Ensemble, Extremes
 
 _VALUES_AT_ONCE = 10**6
@@ -50,7 +50,7 @@ def _layout_faults(ensemble: Ensemble, field: Field) -> Iterator[str]:
 
 def _wrong_changes(mean: MeanPlan, field: Field) -> list[str]:
     """Changes of the mean that should not be there, or that are wrong at some point."""
-    stored, local = stored_change(field).varying, mean.wind.local_parts
+    stored, local = varying_parts(field), mean.wind.local_parts
     wrong = stored.keys() - mean.wind.form.varying.keys()
     shape = len(field.x), len(field.time)
     wrong |= {name for name in local if name not in stored or stored[name].shape != shape}
