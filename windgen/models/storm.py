@@ -19,7 +19,7 @@ _START_TIME = Field(0.0, description="In s.")
 _END_TIME = Field(None, description="In s. Default: the end of the record.")
 
 
-class _History:
+class _PiecewiseHistory:
     """Straight lines between corners. It declares no keys, so each model keeps its own order."""
 
     def corners(self, duration: float) -> tuple[ArrayLike, ArrayLike]:
@@ -35,7 +35,7 @@ class _History:
         return -np.inf, np.inf
 
 
-class _RampHistory(_History):
+class _RampHistory(_PiecewiseHistory):
     if TYPE_CHECKING:
         start_time: float
         end_time: float | None
@@ -49,7 +49,7 @@ class _RampHistory(_History):
         return self.start_time, end
 
 
-class _TabulatedHistory(_History, Tabulated):
+class _TabulatedHistory(_PiecewiseHistory, Tabulated):
     times: tuple[Number, ...] | None = Field(None, description="Ascending, in s.")
 
     def corners(self, duration: float) -> tuple[ArrayLike, ArrayLike]:
@@ -60,11 +60,11 @@ class _TabulatedHistory(_History, Tabulated):
         return min(self.times or ()), max(self.times or ())
 
 
-class SpeedHistory(_History, Model):
+class SpeedHistory(_PiecewiseHistory, Model):
     """The mean speed at `site.height` against time."""
 
 
-class DirectionHistory(_History, Model):
+class DirectionHistory(_PiecewiseHistory, Model):
     """Degrees added to `site.flow_angle` against time. Positive is counter-clockwise."""
 
     def misses(self, duration: float) -> bool:
