@@ -152,6 +152,28 @@ def test_a_campaign_killed_halfway_and_resumed_equals_one_that_was_not(tmp_path,
     assert_same(fields(folder), fields(tmp_path / "whole"))
 
 
+DEAF_JOB = """
+import multiprocessing, signal
+if multiprocessing.parent_process():
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+"""
+
+
+@pytest.mark.slow
+@needs_signals
+def test_a_stopped_campaign_ends_even_if_its_jobs_miss_the_signal(tmp_path):
+    (tmp_path / "a.yaml").write_text(yaml.safe_dump(campaign(realizations=500)))
+    (tmp_path / "deaf.py").write_text(DEAF_JOB)
+    words = [*WINDGEN, "simulate", "a.yaml", "--plugin=deaf.py", "--jobs=2", "--threads=2"]
+    with subprocess.Popen(words, cwd=tmp_path, stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.terminate()
+        try:
+            assert process.wait(60) == 143
+        finally:
+            process.kill()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "ranks"),

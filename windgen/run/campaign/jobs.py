@@ -25,7 +25,7 @@ def run_in_processes(
     context = multiprocessing.get_context("spawn")
     queues = [deque(share(range(len(tasks)), i, count)) for i in range(count)]
     busy: dict[Any, tuple[Any, deque[int], Task]] = {}
-    processes = []
+    processes: dict[Any, Any] = {}
     # It may hold a user's models, so it can be unpickled only after their plugins are loaded.
     pickled = pickle.dumps(runner)
 
@@ -37,7 +37,7 @@ def run_in_processes(
             pipe, far_end = context.Pipe()
             process = context.Process(target=_serve, args=(plugins.loaded(), pickled, far_end))
             process.start()
-            processes.append(process)
+            processes[process] = pipe
             far_end.close()
         task = tasks[queue.popleft() if queue else longest.pop()]
         busy[pipe] = process, queue, task
@@ -61,8 +61,9 @@ def run_in_processes(
                     assign(queue)
                 yield result
     finally:
-        for process in processes:
+        for process, pipe in processes.items():
             process.terminate()
+            pipe.close()  # One that misses the signal would wait for a task for ever.
         for process in processes:
             process.join()
 
